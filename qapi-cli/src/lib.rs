@@ -1,0 +1,1 @@
+//! The qapi command: check, expand, compare and import QAPI schemas.

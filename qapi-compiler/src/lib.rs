@@ -1,0 +1,1 @@
+//! A compiler from QAPI, QEMU's schema language, to Rust.

@@ -1,0 +1,1 @@
+//! The qapi_schema! procedural macro.

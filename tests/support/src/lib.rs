@@ -1,0 +1,38 @@
+//! What the test packages share: real QEMU programs, and the reference material.
+
+mod peer;
+mod programs;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub use peer::Peer;
+pub use programs::{Install, RELEASES, install, installs};
+
+/// The root of the checkout.
+pub fn workspace() -> &'static Path {
+    let manifest = Path::new(env!("CARGO_MANIFEST_DIR"));
+    manifest.ancestors().nth(2).expect("lies in tests/support")
+}
+
+/// Says that the running test could not do its work, or fails it if `QAPI_NO_SKIP` is set.
+pub fn skip(reason: &str) {
+    let thread = std::thread::current();
+    let test = thread.name().unwrap_or("test");
+    assert!(
+        std::env::var_os("QAPI_NO_SKIP").is_none(),
+        "{test} may not be skipped: {reason}"
+    );
+    // Not `eprintln!`, which the harness hides for a test that passes.
+    writeln!(std::io::stderr(), "SKIPPED {test}: {reason}").expect("standard error is open");
+}
+
+/// The folder that `QAPI_SHARED` names, which holds `qemu/<release>/` and `conformance/`.
+/// Without it the test is [`skip`]ped.
+pub fn shared() -> Option<PathBuf> {
+    let folder = std::env::var_os("QAPI_SHARED").filter(|folder| !folder.is_empty());
+    if folder.is_none() {
+        skip("QAPI_SHARED does not name the folder with QEMU's schema files");
+    }
+    folder.map(|folder| workspace().join(folder))
+}

@@ -1,0 +1,101 @@
+//! A running QEMU or storage daemon that ends with the test.
+
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
+
+use crate::Install;
+
+/// A child process that listens on a Unix socket in a folder of its own. Dropping it kills it.
+#[derive(Debug)]
+pub struct Peer {
+    child: Child,
+    folder: TempDir,
+}
+
+impl Peer {
+    /// Starts the command that `build` makes from the folder and the socket's path,
+    /// and waits until the socket exists.
+    pub fn start(build: impl FnOnce(&Path, &Path) -> Command) -> Self {
+        let folder = tempfile::tempdir().expect("a temporary folder");
+        let mut command = build(folder.path(), &socket_in(&folder));
+        let child = command.stdin(Stdio::null()).spawn();
+        let child = child.unwrap_or_else(|error| panic!("cannot start {command:?}: {error}"));
+        let mut peer = Self { child, folder };
+        let deadline = Instant::now() + Duration::from_secs(60);
+        while !peer.socket().exists() {
+            let exit = peer.child.try_wait().expect("the child's status");
+            assert!(exit.is_none(), "{command:?} ended with {exit:?}");
+            assert!(Instant::now() < deadline, "{command:?} made no socket");
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        peer
+    }
+
+    /// The path of the socket.
+    pub fn socket(&self) -> PathBuf {
+        socket_in(&self.folder)
+    }
+
+    /// The socket as `unix:PATH`.
+    pub fn address(&self) -> String {
+        format!("unix:{}", self.socket().display())
+    }
+
+    /// A scratch folder that is removed with the peer.
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// Ends the process at once, if it still runs.
+    pub fn kill(&mut self) {
+        // Both fail only for a child that is already gone.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+impl Drop for Peer {
+    fn drop(&mut self) {
+        self.kill();
+    }
+}
+
+fn socket_in(folder: &TempDir) -> PathBuf {
+    folder.path().join("peer.sock")
+}
+
+fn chardev(socket: &Path) -> String {
+    format!("socket,id=qmp,path={},server=on,wait=off", socket.display())
+}
+
+impl Install {
+    /// Starts `qemu-system-x86_64` with no display or default devices, and with `arguments`.
+    pub fn qemu(&self, arguments: &[&str]) -> Peer {
+        self.emulator("qemu-system-x86_64", "", arguments)
+    }
+
+    /// Like [`Self::qemu`] for any emulator, with options such as `,pretty=on` for its monitor.
+    pub fn emulator(&self, program: &str, monitor_options: &str, arguments: &[&str]) -> Peer {
+        Peer::start(|_, socket| {
+            let mut command = Command::new(self.program(program));
+            command.args(["-nodefaults", "-display", "none", "-chardev"]);
+            command.arg(chardev(socket)).arg("-mon");
+            command.arg(format!("chardev=qmp,mode=control{monitor_options}"));
+            command.args(arguments);
+            command
+        })
+    }
+
+    /// Starts `qemu-storage-daemon`.
+    pub fn storage_daemon(&self) -> Peer {
+        Peer::start(|_, socket| {
+            let mut command = Command::new(self.program("qemu-storage-daemon"));
+            command.arg("--chardev").arg(chardev(socket));
+            command.args(["--monitor", "chardev=qmp"]);
+            command
+        })
+    }
+}
