@@ -1,0 +1,1 @@
+//! Front ends for the tokio runtime, which must have its I/O and time drivers enabled.
