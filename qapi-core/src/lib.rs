@@ -1,1 +1,51 @@
-//! The runtime of qapi-schema's generated code: traits, messages and JSON, with no I/O.
+//! The runtime of [`qapi-schema`](https://docs.rs/qapi-schema): the traits that generated
+//! types implement, and QMP's messages as bytes. It does no I/O.
+//!
+//! Most programs use `qapi-schema`, which re-exports all of this. Use this crate directly, with
+//! `qapi-macros`, to have the generated types without any transport.
+//!
+//! ```
+//! use qapi_core::{Message, MessageKind};
+//!
+//! let message = Message::parse(br#"{"return": [1, 2], "id": 7}"#)?;
+//! assert_eq!(message.kind(), MessageKind::Return);
+//! assert_eq!(message.id(), Some(7));
+//! assert_eq!(message.payload::<Vec<u8>>()?, [1, 2]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod decode;
+mod encode;
+pub mod envelope;
+mod message;
+mod protocol;
+mod release;
+mod tape;
+mod traits;
+mod values;
+mod wire;
+
+pub use decode::DecodeError;
+pub use envelope::EncodeError;
+pub use message::{Message, MessageKind, ParseError, ParseErrorKind};
+pub use protocol::{CommandError, ErrorClass, Greeting, Timestamp, Version};
+pub use release::{Release, Releases};
+pub use serde_json;
+pub use tape::{MAX_MESSAGE_DEPTH, MAX_PAYLOAD_DEPTH};
+pub use traits::{Command, Event, Execute, FromEvent, OobCommand};
+pub use values::{Empty, JsonMap, Null, UnrecognizedBranch, UnrecognizedMessage};
+
+/// What generated code calls. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::decode::{Input, JsonKind, Members, any_event, any_message, deserialize};
+    pub use crate::encode::{Output, View, serialize};
+    pub use crate::release::{Span, releases};
+    pub use crate::wire::{Object, Wire, enum_name, enum_value};
+    pub use crate::*;
+    pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    pub use serde_json::Value;
+    pub use std::convert::Infallible;
+    pub use std::fmt;
+    pub use std::str::FromStr;
+}

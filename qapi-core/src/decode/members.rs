@@ -1,0 +1,205 @@
+//! Finds the members of one object by name, in whatever order they came.
+
+use super::Input;
+use crate::tape::kind;
+use crate::wire::{Object, Wire};
+use crate::{JsonMap, UnrecognizedBranch};
+
+/// The size of the hash table: the bits of a `u64`.
+const SLOTS: usize = 64;
+
+/// Larger objects are searched from end to end for each name. That is still linear in the
+/// input, as the schema fixes the number of names, and no choice of keys can slow it down.
+const MOST_HASHED: usize = 48;
+
+/// An object being decoded. A struct, its union and the branch each take their members from it.
+pub struct Members<'a> {
+    object: Input<'a>,
+    /// Where each member's value lies on the tape, by the hash of its name.
+    slots: [u32; SLOTS],
+    /// The slots in use, and those of them that were read, one bit each.
+    filled: u64,
+    taken: u64,
+    /// For an object too large to hash: its values that are not read yet. Zero marks a read one.
+    unhashed: Vec<u32>,
+}
+
+#[inline(always)]
+fn home_slot(name: &[u8]) -> usize {
+    let [first, .., last] = *name else {
+        return name.first().map_or(0, |&only| usize::from(only) % SLOTS);
+    };
+    (name.len() * 11 + usize::from(first) * 5 + usize::from(last)) % SLOTS
+}
+
+impl<'a> Members<'a> {
+    /// An empty table. [`Self::index`] fills it, apart from this so that it is never moved.
+    #[inline(always)]
+    pub(crate) fn new(object: Input<'a>) -> Self {
+        Self {
+            object,
+            slots: [0; SLOTS],
+            filled: 0,
+            taken: 0,
+            unhashed: Vec::new(),
+        }
+    }
+
+    pub(crate) fn index(&mut self) {
+        let tape = &self.object.decoder.tape;
+        match self.object.token().kind {
+            kind::OBJECT => {}
+            // Arguments and event data may be left out; anything else absent has failed already.
+            kind::NOTHING => return,
+            _ => return self.object.mismatch(&"an object"),
+        }
+        let values = tape.children(self.object.at);
+        if values.len() > MOST_HASHED {
+            self.unhashed = values.collect();
+            return;
+        }
+        let mut filled = 0_u64;
+        for value in values {
+            let name = tape.key(value);
+            let mut slot = home_slot(name.as_bytes());
+            while filled & (1 << slot) != 0 {
+                if tape.key(self.slots[slot]) == name {
+                    self.object.moved_to(value).repeated();
+                }
+                slot = (slot + 1) % SLOTS;
+            }
+            filled |= 1 << slot;
+            self.slots[slot] = value;
+        }
+        self.filled = filled;
+    }
+
+    /// Finds a member that is not read yet, and marks it as read.
+    #[inline]
+    fn take(&mut self, name: &str) -> Option<Input<'a>> {
+        let mut slot = home_slot(name.as_bytes());
+        while self.filled & (1 << slot) != 0 {
+            let value = self.slots[slot];
+            if self.object.decoder.tape.key(value) == name {
+                self.taken |= 1 << slot;
+                return Some(self.object.moved_to(value));
+            }
+            slot = (slot + 1) % SLOTS;
+        }
+        if self.unhashed.is_empty() {
+            None
+        } else {
+            self.take_unhashed(name)
+        }
+    }
+
+    #[cold]
+    fn take_unhashed(&mut self, name: &str) -> Option<Input<'a>> {
+        let mut found = None;
+        for value in &mut self.unhashed {
+            if self.object.decoder.tape.key(*value) == name {
+                let input = self.object.moved_to(std::mem::take(value));
+                if found.replace(input).is_some() {
+                    input.repeated();
+                }
+            }
+        }
+        found
+    }
+
+    #[inline]
+    fn take_required(&mut self, name: &str) -> Input<'a> {
+        self.take(name).unwrap_or_else(|| self.missing(name))
+    }
+
+    #[cold]
+    fn missing(&self, name: &str) -> Input<'a> {
+        let reason = format_args!("the member is required but missing");
+        self.object.decoder.fail(self.object.at, Some(name), reason);
+        self.object.moved_to(Input::ABSENT)
+    }
+
+    /// The values that are not read yet, in the order in which they came.
+    fn untaken(&self) -> Vec<u32> {
+        let untaken = self.filled & !self.taken;
+        let slots = (0..SLOTS).filter(|slot| untaken & (1 << slot) != 0);
+        let unhashed = self.unhashed.iter().copied().filter(|&value| value != 0);
+        let mut values: Vec<_> = slots.map(|slot| self.slots[slot]).chain(unhashed).collect();
+        values.sort_unstable();
+        values
+    }
+
+    /// Reads a member that must be there.
+    #[inline]
+    pub fn required<T: Wire>(&mut self, name: &str) -> T {
+        T::decode(self.take_required(name))
+    }
+
+    /// Reads a member that may be absent.
+    #[inline]
+    pub fn optional<T: Wire>(&mut self, name: &str) -> Option<T> {
+        self.take(name).map(T::decode)
+    }
+
+    /// Reads the members of a `T` that lie flat in this object.
+    #[inline]
+    pub fn flat<T: Object>(&mut self) -> T {
+        T::read(self)
+    }
+
+    /// Reads a union's tag. The result is needed again for [`Self::unrecognized`].
+    #[inline]
+    pub fn tag(&mut self, name: &str) -> (&'a str, Input<'a>) {
+        let input = self.take_required(name);
+        (input.string(), input)
+    }
+
+    /// Like [`Self::tag`], for a union that some release sends without one.
+    pub fn optional_tag(&mut self, name: &str) -> Option<(&'a str, Input<'a>)> {
+        self.take(name).map(|input| (input.string(), input))
+    }
+
+    /// Reads a branch into its variant. Its own frame keeps a large `match` small.
+    #[inline]
+    pub fn branch<T: Object, E>(&mut self, variant: fn(T) -> E) -> E {
+        variant(T::read(self))
+    }
+
+    /// Keeps the branch of an unknown tag.
+    pub fn unrecognized(&mut self, tag: Input<'_>) -> UnrecognizedBranch {
+        tag.unknown_value();
+        UnrecognizedBranch::new(tag.string(), self.rest())
+    }
+
+    /// Reads a whole command or event as its name and payload, given their members' names.
+    pub fn envelope(&mut self, names: &[&str], payload: &str) -> (&'a str, Input<'a>) {
+        let name = names.iter().find_map(|name| self.take(name));
+        let name = name.unwrap_or_else(|| self.missing(names.first().unwrap_or(&"")));
+        let absent = self.object.moved_to(Input::ABSENT);
+        (name.string(), self.take(payload).unwrap_or(absent))
+    }
+
+    /// Reads all the members that are left.
+    pub(crate) fn rest(&mut self) -> JsonMap {
+        let values = self.untaken();
+        self.taken = self.filled;
+        self.unhashed.clear();
+        self.object.map_of(values.into_iter())
+    }
+
+    /// Refuses the members that are left, if decoding is strict.
+    #[inline]
+    pub(crate) fn finish(&self) {
+        if self.object.decoder.strict {
+            self.refuse_rest();
+        }
+    }
+
+    fn refuse_rest(&self) {
+        if let Some(&value) = self.untaken().first() {
+            self.object
+                .decoder
+                .fail(value, None, format_args!("unknown member"));
+        }
+    }
+}

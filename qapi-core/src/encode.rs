@@ -1,0 +1,157 @@
+//! From generated types to any serde format.
+
+use serde::ser::{Error, Serialize, SerializeMap, Serializer};
+use serde_json::Value;
+
+use crate::JsonMap;
+use crate::wire::{Object, Wire};
+
+/// A value as JSON, one level deep.
+#[allow(missing_docs)]
+pub enum View<'a> {
+    /// An optional member that is left out.
+    Absent,
+    Null,
+    Bool(bool),
+    Signed(i64),
+    Unsigned(u64),
+    Float(f64),
+    Str(&'a str),
+    List(&'a dyn List),
+    Object(&'a dyn Object),
+    Any(&'a Value),
+}
+
+/// A `Vec` of any QAPI type.
+pub trait List {
+    fn length(&self) -> usize;
+    fn element(&self, index: usize) -> View<'_>;
+}
+
+/// Takes the members of an object.
+pub trait Output {
+    /// Adds the members that are not absent.
+    fn members(&mut self, members: &[(&str, &dyn Wire)]) {
+        for (name, value) in members {
+            self.member(name, value.view());
+        }
+    }
+
+    /// Adds one member.
+    fn member(&mut self, name: &str, value: View<'_>);
+
+    /// Adds members that the schema does not describe.
+    fn untyped(&mut self, members: &JsonMap);
+}
+
+impl dyn Output + '_ {
+    /// Adds a union's tag, and the members of its branch.
+    pub fn branch(&mut self, tag_name: &str, (tag, branch): (&str, &dyn Object)) {
+        self.member(tag_name, View::Str(tag));
+        branch.write(self);
+    }
+
+    /// Adds the name of a command or event and, as QEMU does, its payload unless that is empty.
+    pub fn envelope(&mut self, name_key: &str, payload_key: &str, parts: (&str, &dyn Object)) {
+        let (name, payload) = parts;
+        self.member(name_key, View::Str(name));
+        if !Names::of(payload).is_empty() {
+            self.member(payload_key, View::Object(payload));
+        }
+    }
+}
+
+/// The body of every generated `Serialize`.
+#[inline]
+pub fn serialize<S: Serializer>(value: &dyn Wire, serializer: S) -> Result<S::Ok, S::Error> {
+    value.view().serialize(serializer)
+}
+
+impl Serialize for View<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            View::Absent | View::Null => serializer.serialize_unit(),
+            View::Bool(value) => serializer.serialize_bool(value),
+            View::Signed(value) => serializer.serialize_i64(value),
+            View::Unsigned(value) => serializer.serialize_u64(value),
+            View::Float(value) if value.is_finite() => serializer.serialize_f64(value),
+            View::Float(value) => Err(Error::custom(format_args!("JSON cannot hold {value}"))),
+            View::Str(value) => serializer.serialize_str(value),
+            View::Any(value) => value.serialize(serializer),
+            View::List(list) => {
+                serializer.collect_seq((0..list.length()).map(|index| list.element(index)))
+            }
+            View::Object(object) => {
+                let map = serializer.serialize_map(None)?;
+                let mut output = MapOutput {
+                    object,
+                    map,
+                    outcome: Ok(()),
+                };
+                object.write(&mut output);
+                output.outcome?;
+                output.map.end()
+            }
+        }
+    }
+}
+
+struct MapOutput<'a, M: SerializeMap> {
+    object: &'a dyn Object,
+    map: M,
+    outcome: Result<(), M::Error>,
+}
+
+impl<M: SerializeMap> Output for MapOutput<'_, M> {
+    #[inline]
+    fn member(&mut self, name: &str, value: View<'_>) {
+        if !matches!(value, View::Absent) && self.outcome.is_ok() {
+            self.outcome = self.map.serialize_entry(name, &value);
+        }
+    }
+
+    fn untyped(&mut self, members: &JsonMap) {
+        if !members.is_empty() && self.outcome.is_ok() {
+            self.outcome = refuse_repeats(self.object).map_err(Error::custom);
+        }
+        for (name, value) in members {
+            self.member(name, View::Any(value));
+        }
+    }
+}
+
+/// An untyped member may repeat a typed one. QEMU would answer that with an error without an id.
+fn refuse_repeats(object: &dyn Object) -> Result<(), String> {
+    let mut names = Names::of(object);
+    names.sort_unstable();
+    match names.windows(2).find(|pair| pair[0] == pair[1]) {
+        Some(pair) => Err(format!(
+            "the member `{}` is given twice",
+            pair[0].escape_debug()
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Collects the names that an object writes.
+struct Names(Vec<String>);
+
+impl Names {
+    fn of(object: &dyn Object) -> Vec<String> {
+        let mut names = Self(Vec::new());
+        object.write(&mut names);
+        names.0
+    }
+}
+
+impl Output for Names {
+    fn member(&mut self, name: &str, value: View<'_>) {
+        if !matches!(value, View::Absent) {
+            self.0.push(name.to_owned());
+        }
+    }
+
+    fn untyped(&mut self, members: &JsonMap) {
+        self.0.extend(members.keys().cloned());
+    }
+}

@@ -1,0 +1,299 @@
+//! From JSON text to a tape, in one pass and without recursion.
+
+use super::{MAX_MESSAGE_DEPTH, TapeBuf, Token, kind};
+
+/// Why text is not acceptable JSON.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Syntax {
+    Expected(&'static str),
+    TooDeep,
+}
+
+/// A fault, and its offset in the text.
+type Parsed<T> = Result<T, (Syntax, usize)>;
+
+/// Methods take an offset and return the next, so that it stays in a register.
+pub(crate) struct Parser<'a> {
+    text: &'a str,
+    pub tape: TapeBuf,
+}
+
+fn expected<T>(what: &'static str, at: usize) -> Parsed<T> {
+    Err((Syntax::Expected(what), at))
+}
+
+impl<'a> Parser<'a> {
+    /// `text` must be shorter than 4 GiB, since tokens hold 32-bit offsets.
+    #[inline]
+    pub fn new(text: &'a str) -> Self {
+        let tape = TapeBuf::for_text(text.len());
+        Self { text, tape }
+    }
+
+    /// The byte at `at`, or 0 past the end.
+    #[inline(always)]
+    fn byte(&self, at: usize) -> u8 {
+        self.text.as_bytes().get(at).copied().unwrap_or(0)
+    }
+
+    /// The first byte from `at` on that is not white space, and its offset.
+    #[inline(always)]
+    pub fn peek(&self, mut at: usize) -> (u8, usize) {
+        loop {
+            let byte = self.byte(at);
+            if byte > b' ' || !matches!(byte, b' ' | b'\n' | b'\r' | b'\t') {
+                return (byte, at);
+            }
+            at += 1;
+        }
+    }
+
+    /// Reads a member's name and its colon.
+    #[inline(always)]
+    pub fn key(&mut self, at: usize) -> Parsed<usize> {
+        let (b'"', quote) = self.peek(at) else {
+            return expected("a member name in double quotes", self.peek(at).1);
+        };
+        let end = self.string(quote + 1)?;
+        match self.peek(end) {
+            // QEMU puts one space after a colon.
+            (b':', colon) => Ok(colon + 1 + usize::from(self.byte(colon + 1) == b' ')),
+            (_, other) => expected("`:`", other),
+        }
+    }
+
+    /// Reads one value that lies `outer` levels deep. Returns its end and its own depth.
+    pub fn value(&mut self, mut at: usize, outer: usize) -> Parsed<(usize, usize)> {
+        // The innermost open container. Until it closes, its token holds its parent's state.
+        let (mut open, mut closer, mut count) = (0, 0, 0);
+        let (mut depth, mut deepest) = (0, 0);
+        loop {
+            let (byte, start) = self.peek(at);
+            at = match byte {
+                b'"' => self.string(start + 1)?,
+                b'0'..=b'9' | b'-' => self.number(start)?,
+                b't' => self.word(start, b"true", kind::TRUE)?,
+                b'f' => self.word(start, b"false", kind::FALSE)?,
+                b'n' => self.word(start, b"null", kind::NULL)?,
+                b'{' | b'[' => {
+                    deepest = deepest.max(depth + 1);
+                    if outer + deepest > MAX_MESSAGE_DEPTH {
+                        return Err((Syntax::TooDeep, start));
+                    }
+                    let inner_closer = byte + 2;
+                    let (first, first_at) = self.peek(start + 1);
+                    if first == inner_closer {
+                        self.tape.push(Token::new(closed_by(first), 1, 0));
+                        first_at + 1
+                    } else {
+                        let parent = Token::new(closer.into(), open, count);
+                        (open, closer, count) = (self.tape.len(), inner_closer, 0);
+                        depth += 1;
+                        self.tape.push(parent);
+                        at = if byte == b'{' {
+                            self.key(first_at)?
+                        } else {
+                            first_at
+                        };
+                        continue;
+                    }
+                }
+                _ => return expected("a value", start),
+            };
+            loop {
+                if depth == 0 {
+                    return Ok((at, deepest));
+                }
+                count += 1;
+                let (byte, position) = self.peek(at);
+                at = position + 1;
+                if byte == b',' {
+                    at += usize::from(self.byte(at) == b' ');
+                    if closer == b'}' {
+                        at = self.key(at)?;
+                    }
+                    break;
+                }
+                if byte != closer {
+                    let what = if closer == b'}' {
+                        "`,` or `}`"
+                    } else {
+                        "`,` or `]`"
+                    };
+                    return expected(what, position);
+                }
+                let parent = Token::at(&self.tape.tokens, open);
+                let closed = Token::new(closed_by(closer), self.tape.len() - open, count);
+                self.tape.set(open, closed);
+                (open, closer, count) = (parent.low, parent.kind as u8, parent.high);
+                depth -= 1;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn word(&mut self, at: usize, word: &[u8], kind: u32) -> Parsed<usize> {
+        if !self.text.as_bytes()[at..].starts_with(word) {
+            return expected("a value", at);
+        }
+        self.tape.push(Token::new(kind, 0, 0));
+        Ok(at + word.len())
+    }
+
+    /// The offset of the next quote, backslash or control character, or the end of the text.
+    #[inline(always)]
+    fn plain_run(&self, mut at: usize) -> usize {
+        const ONES: u64 = u64::MAX / 255;
+        let bytes = self.text.as_bytes();
+        while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+            // Subtracting sets a byte's top bit where it was below the subtrahend. XOR with 2
+            // moves the quote to just above the control characters, so one test finds both.
+            let word = u64::from_le_bytes(*chunk);
+            let quote_or_control = (word ^ (ONES * 2)).wrapping_sub(ONES * 0x21);
+            let backslash = (word ^ (ONES * u64::from(b'\\'))).wrapping_sub(ONES);
+            let found = (quote_or_control | backslash) & !word & (ONES << 7);
+            if found != 0 {
+                return at + found.trailing_zeros() as usize / 8;
+            }
+            at += 8;
+        }
+        while !matches!(self.byte(at), b'"' | b'\\' | 0..0x20) {
+            at += 1;
+        }
+        at
+    }
+
+    /// Reads a string whose opening quote is just before `start`.
+    #[inline(always)]
+    fn string(&mut self, start: usize) -> Parsed<usize> {
+        let end = self.plain_run(start);
+        if self.byte(end) != b'"' {
+            return self.escaped_string(start);
+        }
+        self.tape
+            .push(Token::new(kind::STRING, start as u32, end as u32));
+        Ok(end + 1)
+    }
+
+    #[cold]
+    fn escaped_string(&mut self, mut at: usize) -> Parsed<usize> {
+        let start = self.tape.strings.len() as u32;
+        loop {
+            let end = self.plain_run(at);
+            self.tape.strings.push_str(&self.text[at..end]);
+            match self.byte(end) {
+                b'"' => {
+                    let copied_end = self.tape.strings.len() as u32;
+                    self.tape
+                        .push(Token::new(kind::COPIED_STRING, start, copied_end));
+                    return Ok(end + 1);
+                }
+                b'\\' => {
+                    let (character, next) = self.escape(end)?;
+                    self.tape.strings.push(character);
+                    at = next;
+                }
+                _ => return expected("a closing `\"`", end),
+            }
+        }
+    }
+
+    fn escape(&self, backslash: usize) -> Parsed<(char, usize)> {
+        let character = match self.byte(backslash + 1) {
+            byte @ (b'"' | b'\\' | b'/') => byte.into(),
+            b'b' => '\u{8}',
+            b'f' => '\u{c}',
+            b'n' => '\n',
+            b'r' => '\r',
+            b't' => '\t',
+            _ => {
+                let Some(first) = self.code_unit(backslash) else {
+                    return expected("a valid escape", backslash);
+                };
+                let units = std::iter::once(first).chain(self.code_unit(backslash + 6));
+                return match char::decode_utf16(units).next() {
+                    Some(Ok(character)) => Ok((character, backslash + 6 * character.len_utf16())),
+                    _ => expected("a whole surrogate pair", backslash),
+                };
+            }
+        };
+        Ok((character, backslash + 2))
+    }
+
+    /// The value of a `\uXXXX` escape.
+    fn code_unit(&self, backslash: usize) -> Option<u16> {
+        let digits = self
+            .text
+            .get(backslash..backslash + 6)?
+            .strip_prefix("\\u")?;
+        let add_digit = |unit: u16, digit: char| Some(unit << 4 | digit.to_digit(16)? as u16);
+        digits.chars().try_fold(0, add_digit)
+    }
+
+    /// Reads the usual number, a short integer without a sign, and hands on any other.
+    #[inline(always)]
+    fn number(&mut self, start: usize) -> Parsed<usize> {
+        let (mut value, mut end) = (0_u64, start);
+        while let digit @ b'0'..=b'9' = self.byte(end) {
+            value = value.wrapping_mul(10).wrapping_add((digit - b'0').into());
+            end += 1;
+        }
+        let length = end - start;
+        let is_plain = length == 1 || ((2..20).contains(&length) && self.byte(start) != b'0');
+        if !is_plain || matches!(self.byte(end), b'.' | b'e' | b'E') {
+            return self.any_number(start);
+        }
+        self.tape.push(Token::with_bits(kind::UNSIGNED, value));
+        Ok(end)
+    }
+
+    #[inline(never)]
+    fn any_number(&mut self, start: usize) -> Parsed<usize> {
+        let first_digit = start + usize::from(self.byte(start) == b'-');
+        let mut end = match self.byte(first_digit) {
+            b'0' => first_digit + 1,
+            _ => self.digits(first_digit)?,
+        };
+        if self.byte(end) == b'.' {
+            end = self.digits(end + 1)?;
+        }
+        if matches!(self.byte(end), b'e' | b'E') {
+            end = self.digits(end + 1 + usize::from(matches!(self.byte(end + 1), b'+' | b'-')))?;
+        }
+        let text = &self.text[start..end];
+        let token = if let Ok(value) = text.parse() {
+            Token::signed(value)
+        } else if let Ok(value) = text.parse() {
+            Token::with_bits(kind::UNSIGNED, value)
+        } else {
+            match text.parse::<f64>() {
+                Ok(value) if value.is_finite() => Token::with_bits(kind::FLOAT, value.to_bits()),
+                _ => return expected("a number that fits a 64-bit float", start),
+            }
+        };
+        self.tape.push(token);
+        Ok(end)
+    }
+
+    /// The end of a run of at least one digit.
+    fn digits(&self, start: usize) -> Parsed<usize> {
+        let mut end = start;
+        while self.byte(end).is_ascii_digit() {
+            end += 1;
+        }
+        if end == start {
+            expected("a digit", start)
+        } else {
+            Ok(end)
+        }
+    }
+}
+
+#[inline(always)]
+fn closed_by(closer: u8) -> u32 {
+    if closer == b'}' {
+        kind::OBJECT
+    } else {
+        kind::ARRAY
+    }
+}
