@@ -64,6 +64,21 @@ pub fn write_return<T: Serialize + ?Sized>(
     write_reply(buffer, "{\"return\":", value, raw_id)
 }
 
+/// Writes a successful reply whose value is JSON text already.
+pub(crate) fn write_raw_return(
+    buffer: &mut Vec<u8>,
+    json: &str,
+    raw_id: Option<&str>,
+) -> Result<(), EncodeError> {
+    write_message(buffer, Noncharacters::Allow, |buffer| {
+        let id = raw_id.map_or(["", ""], |id| [",\"id\":", id]);
+        for part in ["{\"return\":", json].into_iter().chain(id) {
+            buffer.extend_from_slice(part.as_bytes());
+        }
+        Ok(())
+    })
+}
+
 /// Writes an error reply. `raw_id` is JSON text.
 pub fn write_error(
     buffer: &mut Vec<u8>,

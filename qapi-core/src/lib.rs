@@ -20,6 +20,7 @@ pub mod envelope;
 mod message;
 mod protocol;
 mod release;
+pub mod server;
 mod tape;
 mod traits;
 mod values;

@@ -3,6 +3,8 @@
 mod address;
 pub mod blocking;
 mod framer;
+pub mod mock;
+pub mod server;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 

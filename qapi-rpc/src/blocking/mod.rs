@@ -1,1 +1,5 @@
 //! Front ends that block the calling thread.
+
+mod server;
+
+pub use server::Server;

@@ -1,0 +1,113 @@
+//! A server's options.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::time::Duration;
+
+use qapi_core::Version;
+
+/// The options of a server or a mock, from its `builder()`.
+#[must_use]
+pub struct Builder<S> {
+    pub(crate) settings: Settings,
+    server: PhantomData<fn() -> S>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Settings {
+    pub(crate) guest_agent: bool,
+    pub(crate) version: Option<Version>,
+    pub(crate) package: String,
+    pub(crate) max_message_size: usize,
+    pub(crate) max_queued_output: usize,
+    pub(crate) max_connections: usize,
+    pub(crate) socket_mode: u32,
+    pub(crate) shutdown_timeout: Duration,
+}
+
+impl<S> Builder<S> {
+    pub(crate) fn new() -> Self {
+        let settings = Settings {
+            guest_agent: false,
+            version: None,
+            package: String::new(),
+            max_message_size: 16 << 20,
+            max_queued_output: 8 << 20,
+            max_connections: 1024,
+            socket_mode: 0o600,
+            shutdown_timeout: Duration::from_secs(5),
+        };
+        let server = PhantomData;
+        Self { settings, server }
+    }
+
+    /// Speaks as a guest agent does: no greeting, negotiation or events, and an answer to
+    /// `guest-sync` and `guest-sync-delimited`.
+    pub fn guest_agent(mut self) -> Self {
+        self.settings.guest_agent = true;
+        self
+    }
+
+    /// The version in the greeting. The default is the newest release of a bundled binding, and
+    /// otherwise 0.0.0.
+    pub fn version(mut self, version: Version) -> Self {
+        self.settings.version = Some(version);
+        self
+    }
+
+    /// The free text in the greeting. It is empty by default.
+    pub fn package(mut self, package: impl Into<String>) -> Self {
+        self.settings.package = package.into();
+        self
+    }
+
+    /// The size of the longest request, 16 MiB by default. A longer one gets one error and is
+    /// skipped without being stored.
+    pub fn max_message_size(mut self, bytes: usize) -> Self {
+        self.settings.max_message_size = bytes;
+        self
+    }
+
+    /// How much output a client may leave unread, 8 MiB by default. Beyond that its requests are
+    /// not read until it catches up. Once unread events alone are beyond it, it is disconnected.
+    pub fn max_queued_output(mut self, bytes: usize) -> Self {
+        self.settings.max_queued_output = bytes;
+        self
+    }
+
+    /// How many clients are served at once, 1,024 by default. One more gets an error in place of
+    /// the greeting, and is disconnected.
+    pub fn max_connections(mut self, count: usize) -> Self {
+        self.settings.max_connections = count;
+        self
+    }
+
+    /// The permissions of a Unix socket, whatever the umask. The default is `0o600`, for the owner
+    /// only. QMP has no authentication: whoever may write to the socket can run every command.
+    pub fn socket_mode(mut self, mode: u32) -> Self {
+        self.settings.socket_mode = mode;
+        self
+    }
+
+    /// How long a shutdown waits for running commands to end and for clients to read what they
+    /// are owed, 5 seconds by default. Then the remaining connections are cut.
+    pub fn shutdown_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.shutdown_timeout = timeout;
+        self
+    }
+}
+
+impl<S> Clone for Builder<S> {
+    fn clone(&self) -> Self {
+        Self {
+            settings: self.settings.clone(),
+            server: PhantomData,
+        }
+    }
+}
+
+impl<S> fmt::Debug for Builder<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Builder").field(&self.settings).finish()
+    }
+}
