@@ -69,11 +69,6 @@ impl Framer {
         self.limit
     }
 
-    /// Whether a message has begun and not ended.
-    pub(crate) fn is_mid_message(&self) -> bool {
-        self.depth > 0
-    }
-
     /// Room to read into; never empty.
     pub(crate) fn spare(&mut self) -> &mut [u8] {
         if self.start > 0 {
@@ -98,25 +93,8 @@ impl Framer {
         self.end = self.buffer.len().min(self.end + count);
     }
 
-    /// Takes in a copy of `bytes`.
-    pub(crate) fn push(&mut self, mut bytes: &[u8]) {
-        while !bytes.is_empty() {
-            let spare = self.spare();
-            let (now, later) = bytes.split_at(bytes.len().min(spare.len()));
-            spare[..now.len()].copy_from_slice(now);
-            self.filled(now.len());
-            bytes = later;
-        }
-    }
-
     /// The next message or fault, or `None` if more input is needed.
     pub(crate) fn next(&mut self) -> Option<Result<&[u8], FrameError>> {
-        Some(self.advance()?.map(|()| self.current()))
-    }
-
-    /// [`next`](Self::next) without the borrow, for a loop that reads while it gets `None`.
-    /// After `Some(Ok(()))`, take the message from [`current`](Self::current).
-    pub(crate) fn advance(&mut self) -> Option<Result<(), FrameError>> {
         loop {
             if self.depth == 0 {
                 if let Err(error) = self.find_opening()? {
@@ -138,7 +116,7 @@ impl Framer {
                     return Some(Err(error));
                 }
                 Some(Ok(())) if self.skipping => {}
-                Some(Ok(())) => return Some(Ok(())),
+                Some(Ok(())) => return Some(Ok(&self.buffer[self.start..self.scanned])),
                 None => {
                     if self.skipping {
                         self.start = self.scanned;
@@ -147,11 +125,6 @@ impl Framer {
                 }
             }
         }
-    }
-
-    /// The message that [`advance`](Self::advance) has just found.
-    pub(crate) fn current(&self) -> &[u8] {
-        &self.buffer[self.start..self.scanned]
     }
 
     /// Drops input up to and including the bracket that opens a message.

@@ -2,10 +2,17 @@
 
 mod address;
 pub mod blocking;
+mod channel;
+mod client;
+mod error;
 mod framer;
 pub mod mock;
+mod protocol;
 pub mod server;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
 pub use address::{Address, AddressError, ToAddress};
+pub use channel::Channel;
+pub use client::{ClientBuilder, GuestExit, GuestOutput, GuestProgram, Received};
+pub use error::{Awaited, Error};

@@ -1,5 +1,16 @@
 //! Front ends that block the calling thread.
 
+mod client;
+mod guest_agent;
+mod link;
 mod server;
+mod subscription;
+mod transport;
+mod turns;
+mod wire;
 
+pub use client::Client;
+pub use guest_agent::GuestAgent;
 pub use server::Server;
+pub use subscription::Subscription;
+pub use transport::{ListenerRef, Transport};

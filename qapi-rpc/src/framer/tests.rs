@@ -6,6 +6,19 @@ use super::*;
 
 type Frame = Result<Vec<u8>, FrameError>;
 
+impl Framer {
+    /// Takes in a copy of `bytes`.
+    fn push(&mut self, mut bytes: &[u8]) {
+        while !bytes.is_empty() {
+            let spare = self.spare();
+            let (now, later) = bytes.split_at(bytes.len().min(spare.len()));
+            spare[..now.len()].copy_from_slice(now);
+            self.filled(now.len());
+            bytes = later;
+        }
+    }
+}
+
 fn frames<'a>(limit: usize, pieces: impl IntoIterator<Item = &'a [u8]>) -> Vec<Frame> {
     let mut framer = Framer::new(limit);
     let mut frames = Vec::new();

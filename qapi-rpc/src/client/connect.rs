@@ -1,0 +1,101 @@
+//! From an address or a transport to a peer that is ready for commands.
+
+use std::io::{self, ErrorKind};
+use std::net::SocketAddr;
+
+use qapi_core::{Empty, Greeting};
+
+use super::builder::Options;
+use super::commands::QmpCapabilities;
+use super::link::Backoff;
+use super::{Deadline, Handle, Link};
+use crate::protocol::{Peer, Request, Session, offers_oob};
+use crate::{Address, Awaited, Error};
+
+impl Options {
+    /// When connecting that starts now times out.
+    pub(crate) fn connect_deadline<L: Link>(&self) -> Deadline {
+        Deadline::after(L::now(), self.connect_timeout.unwrap_or(self.timeout))
+    }
+
+    pub(crate) async fn connect_monitor<L: Link>(
+        &self,
+        address: &Address,
+    ) -> Result<(Handle<L>, Greeting), Error> {
+        let deadline = self.connect_deadline::<L>();
+        let transport = self.dial::<L>(address, deadline).await?;
+        self.greet_monitor(transport, deadline).await
+    }
+
+    pub(crate) async fn greet_monitor<L: Link>(
+        &self,
+        transport: L::Transport,
+        deadline: Deadline,
+    ) -> Result<(Handle<L>, Greeting), Error> {
+        let handle = Handle::<L>::open(transport, Peer::Monitor, self)?;
+        let greeting = handle.drive(deadline, Session::poll_greeting).await;
+        let greeting = greeting.ok_or(Error::Timeout(Awaited::Greeting))??;
+        let enable = offers_oob(&greeting).then_some(["oob"]);
+        let request = Request::handshake(&QmpCapabilities { enable })?;
+        let Empty = handle.call_until(request, deadline).await?;
+        handle.link().session().with(Session::establish);
+        Ok((handle, greeting))
+    }
+
+    pub(crate) async fn connect_agent<L: Link>(
+        &self,
+        address: &Address,
+    ) -> Result<Handle<L>, Error> {
+        let deadline = self.connect_deadline::<L>();
+        let mut backoff = Backoff::new();
+        loop {
+            let transport = self.dial::<L>(address, deadline).await?;
+            let synced = self.sync_agent(transport, deadline).await;
+            // A proxy in front of a booting guest hangs up until there is an agent to reach.
+            if !matches!(synced, Err(Error::Closed)) || !backoff.pause::<L>(deadline).await {
+                return synced;
+            }
+        }
+    }
+
+    pub(crate) async fn sync_agent<L: Link>(
+        &self,
+        transport: L::Transport,
+        deadline: Deadline,
+    ) -> Result<Handle<L>, Error> {
+        let handle = Handle::<L>::open(transport, Peer::Agent, self)?;
+        let synced = handle.drive(deadline, Session::poll_synced).await;
+        synced.ok_or(Error::Timeout(Awaited::Sync))??;
+        Ok(handle)
+    }
+
+    async fn dial<L: Link>(
+        &self,
+        address: &Address,
+        deadline: Deadline,
+    ) -> Result<L::Transport, Error> {
+        let mut backoff = Backoff::new();
+        loop {
+            let error = match L::dial(address, deadline).await {
+                Ok(transport) => return Ok(transport),
+                Err(error) => error,
+            };
+            match error.kind() {
+                ErrorKind::WouldBlock | ErrorKind::TimedOut => {}
+                ErrorKind::NotFound | ErrorKind::ConnectionRefused if self.wait_for_socket => {}
+                _ => return Err(Error::io(format!("connect to {address}"), error)),
+            }
+            if !backoff.pause::<L>(deadline).await {
+                return Err(Error::Timeout(Awaited::Connection(address.clone())));
+            }
+        }
+    }
+}
+
+/// Names the other end of a TCP socket, for traces.
+pub(crate) fn describe_tcp(peer: io::Result<SocketAddr>) -> String {
+    peer.map_or_else(
+        |_| "a TCP socket".into(),
+        |peer| Address::from(peer).to_string(),
+    )
+}

@@ -1,0 +1,28 @@
+//! What the clients do, written once for both front ends.
+//!
+//! It is `async` code over a [`Link`]. Tokio's link suspends where it has to wait. The blocking
+//! link blocks there instead, so its futures finish in a single poll.
+
+mod builder;
+mod commands;
+mod connect;
+mod deadline;
+#[cfg(unix)]
+pub(crate) mod descriptor;
+mod guest_file;
+mod guest_program;
+mod handle;
+mod link;
+mod methods;
+mod subscription;
+mod supports;
+
+pub use builder::ClientBuilder;
+pub(crate) use connect::describe_tcp;
+pub(crate) use deadline::Deadline;
+pub use guest_program::{GuestExit, GuestOutput, GuestProgram};
+pub(crate) use handle::Handle;
+pub(crate) use link::{Link, SharedSession, lock};
+pub(crate) use methods::{connection_methods, monitor_methods};
+pub use subscription::Received;
+pub(crate) use subscription::Subscriber;
