@@ -19,7 +19,10 @@ const BACKLOG: i32 = 1024;
 /// A non-blocking listening socket.
 pub(crate) enum Listener {
     #[cfg(unix)]
-    Unix(UnixListener, unix::SocketFile),
+    Unix {
+        socket: UnixListener,
+        _file: unix::SocketFile,
+    },
     Tcp(TcpListener),
 }
 
@@ -95,14 +98,15 @@ pub(crate) mod unix {
             }
             outcome => outcome?,
         }
-        let file = SocketFile {
+        let _file = SocketFile {
             path: std::path::absolute(path)?,
             identity: identity(path)?,
         };
         // Nobody can connect before `listen`, so no client slips in under the umask's permissions.
         fs::set_permissions(path, fs::Permissions::from_mode(mode))?;
         rustix::net::listen(&socket, BACKLOG)?;
-        Ok(Listener::Unix(socket.into(), file))
+        let socket = socket.into();
+        Ok(Listener::Unix { socket, _file })
     }
 
     /// Whether `path` is a socket that a process left behind when it died.

@@ -82,7 +82,7 @@ impl Accepting {
     fn await_client(&self) -> io::Result<()> {
         use rustix::event::{PollFd, PollFlags, poll};
         let listener = match &self.listener {
-            Listener::Unix(socket, _) => PollFd::new(socket, PollFlags::IN),
+            Listener::Unix { socket, .. } => PollFd::new(socket, PollFlags::IN),
             Listener::Tcp(socket) => PollFd::new(socket, PollFlags::IN),
         };
         let mut sources = [listener, PollFd::new(&self.bell, PollFlags::IN)];
@@ -100,8 +100,8 @@ impl Accepting {
     fn accept(&self) -> io::Result<()> {
         match &self.listener {
             #[cfg(unix)]
-            Listener::Unix(listener, _) => {
-                let (socket, _) = listener.accept()?;
+            Listener::Unix { socket, .. } => {
+                let (socket, _) = socket.accept()?;
                 socket.set_nonblocking(false)?;
                 self.serve(socket, UnixStream::shutdown)
             }

@@ -29,8 +29,8 @@ impl Acceptor {
     pub(super) fn new(listener: Listener) -> io::Result<Self> {
         Ok(match listener {
             #[cfg(unix)]
-            Listener::Unix(listener, _file) => Self::Unix {
-                listener: UnixListener::from_std(listener)?,
+            Listener::Unix { socket, _file } => Self::Unix {
+                listener: UnixListener::from_std(socket)?,
                 _file,
             },
             Listener::Tcp(listener) => Self::Tcp(TcpListener::from_std(listener)?),
