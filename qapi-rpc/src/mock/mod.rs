@@ -18,7 +18,7 @@ use serde::de::DeserializeOwned;
 pub use self::expectation::{Answered, Expectation};
 use self::script::{Expected, Script};
 use crate::blocking::Server;
-use crate::server::Builder;
+use crate::server::ServerBuilder;
 use crate::{Address, ToAddress};
 
 /// The script answers for the schema.
@@ -42,7 +42,7 @@ pub struct Mock {
     script: Arc<Script>,
 }
 
-impl Builder<Mock> {
+impl ServerBuilder<Mock> {
     /// Starts a mock with these options, as [`Mock::start`] does.
     pub fn start(self) -> io::Result<Mock> {
         self.bind(private_address())
@@ -78,8 +78,8 @@ impl Mock {
     }
 
     /// Options for a mock, such as its version and the guest agent's protocol.
-    pub fn builder() -> Builder<Self> {
-        Builder::new()
+    pub fn builder() -> ServerBuilder<Self> {
+        ServerBuilder::new()
     }
 
     /// Where to connect.

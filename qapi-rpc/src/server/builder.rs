@@ -8,7 +8,7 @@ use qapi_core::Version;
 
 /// The options of a server or a mock, from its `builder()`.
 #[must_use]
-pub struct Builder<S> {
+pub struct ServerBuilder<S> {
     pub(crate) settings: Settings,
     server: PhantomData<fn() -> S>,
 }
@@ -18,22 +18,22 @@ pub(crate) struct Settings {
     pub(crate) guest_agent: bool,
     pub(crate) version: Option<Version>,
     pub(crate) package: String,
-    pub(crate) max_message_size: usize,
-    pub(crate) max_queued_output: usize,
-    pub(crate) max_connections: usize,
+    pub(crate) message_limit: usize,
+    pub(crate) output_limit: usize,
+    pub(crate) connection_limit: usize,
     pub(crate) socket_mode: u32,
     pub(crate) shutdown_timeout: Duration,
 }
 
-impl<S> Builder<S> {
+impl<S> ServerBuilder<S> {
     pub(crate) fn new() -> Self {
         let settings = Settings {
             guest_agent: false,
             version: None,
             package: String::new(),
-            max_message_size: 16 << 20,
-            max_queued_output: 8 << 20,
-            max_connections: 1024,
+            message_limit: 16 << 20,
+            output_limit: 8 << 20,
+            connection_limit: 1024,
             socket_mode: 0o600,
             shutdown_timeout: Duration::from_secs(5),
         };
@@ -41,10 +41,10 @@ impl<S> Builder<S> {
         Self { settings, server }
     }
 
-    /// Speaks as a guest agent does: no greeting, negotiation or events, and an answer to
+    /// Whether to speak as a guest agent does: no greeting, negotiation or events, and an answer to
     /// `guest-sync` and `guest-sync-delimited`.
-    pub fn guest_agent(mut self) -> Self {
-        self.settings.guest_agent = true;
+    pub fn guest_agent(mut self, is_agent: bool) -> Self {
+        self.settings.guest_agent = is_agent;
         self
     }
 
@@ -63,22 +63,22 @@ impl<S> Builder<S> {
 
     /// The size of the longest request, 16 MiB by default. A longer one gets one error and is
     /// skipped without being stored.
-    pub fn max_message_size(mut self, bytes: usize) -> Self {
-        self.settings.max_message_size = bytes;
+    pub fn message_limit(mut self, bytes: usize) -> Self {
+        self.settings.message_limit = bytes;
         self
     }
 
     /// How much output a client may leave unread, 8 MiB by default. Beyond that its requests are
     /// not read until it catches up. Once unread events alone are beyond it, it is disconnected.
-    pub fn max_queued_output(mut self, bytes: usize) -> Self {
-        self.settings.max_queued_output = bytes;
+    pub fn output_limit(mut self, bytes: usize) -> Self {
+        self.settings.output_limit = bytes;
         self
     }
 
     /// How many clients are served at once, 1,024 by default. One more gets an error in place of
     /// the greeting, and is disconnected.
-    pub fn max_connections(mut self, count: usize) -> Self {
-        self.settings.max_connections = count;
+    pub fn connection_limit(mut self, count: usize) -> Self {
+        self.settings.connection_limit = count;
         self
     }
 
@@ -97,7 +97,7 @@ impl<S> Builder<S> {
     }
 }
 
-impl<S> Clone for Builder<S> {
+impl<S> Clone for ServerBuilder<S> {
     fn clone(&self) -> Self {
         Self {
             settings: self.settings.clone(),
@@ -106,8 +106,10 @@ impl<S> Clone for Builder<S> {
     }
 }
 
-impl<S> fmt::Debug for Builder<S> {
+impl<S> fmt::Debug for ServerBuilder<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Builder").field(&self.settings).finish()
+        f.debug_tuple("ServerBuilder")
+            .field(&self.settings)
+            .finish()
     }
 }

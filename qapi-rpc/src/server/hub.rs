@@ -79,11 +79,11 @@ impl Hub {
 
     /// Takes in a new client, with its greeting queued.
     pub(crate) fn admit(self: &Arc<Self>) -> io::Result<Slot> {
-        let outbox = Arc::new(Outbox::new(self.settings.max_queued_output));
+        let outbox = Arc::new(Outbox::new(self.settings.output_limit));
         if !self.settings.guest_agent {
             outbox.push_reply(self.greeting()?);
         }
-        let limit = self.settings.max_connections;
+        let limit = self.settings.connection_limit;
         let admitted = self.registry.quietly(|registry| {
             if registry.phase != Phase::Running {
                 return Err("the server has been shut down".to_owned());
@@ -95,10 +95,8 @@ impl Hub {
             registry.outboxes.insert(registry.admitted, outbox.clone());
             Ok(registry.admitted)
         });
-        let number = admitted.map_err(|problem| {
-            tracing::warn!("refusing a client: {problem}");
-            io::Error::new(io::ErrorKind::ConnectionRefused, problem)
-        })?;
+        let refused = |problem| io::Error::new(io::ErrorKind::ConnectionRefused, problem);
+        let number = admitted.map_err(refused)?;
         Ok(Slot {
             hub: self.clone(),
             outbox,

@@ -16,7 +16,7 @@ pub(crate) mod outbox;
 pub(crate) mod session;
 pub(crate) mod watched;
 
-pub use builder::Builder;
+pub use builder::ServerBuilder;
 pub(crate) use builder::Settings;
 #[doc(hidden)]
 pub use offline::Offline;
@@ -27,4 +27,11 @@ pub(crate) const READ_SIZE: usize = 4096;
 
 pub(crate) fn bad_address(error: crate::AddressError) -> std::io::Error {
     std::io::Error::new(std::io::ErrorKind::InvalidInput, error)
+}
+
+/// Records why a connection that nobody waits for has ended.
+pub(crate) fn trace_end(outcome: std::io::Result<()>) {
+    if let Err(error) = outcome {
+        tracing::warn!(%error, "a client was disconnected");
+    }
 }

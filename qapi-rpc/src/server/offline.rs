@@ -4,7 +4,7 @@ use std::io;
 
 use super::hub::{Hub, Slot};
 use super::session::{Responder, Session};
-use super::{Builder, Service};
+use super::{ServerBuilder, Service};
 
 /// The request path of a server: bytes in, bytes out.
 pub struct Offline {
@@ -13,7 +13,7 @@ pub struct Offline {
     slot: Slot,
 }
 
-impl Builder<Offline> {
+impl ServerBuilder<Offline> {
     /// Connects the one client.
     pub fn start(self, service: Service) -> io::Result<Offline> {
         let slot = Hub::new(self.settings, service.interface()).admit()?;
@@ -28,8 +28,8 @@ impl Builder<Offline> {
 
 impl Offline {
     /// The options, which are those of any server.
-    pub fn builder() -> Builder<Self> {
-        Builder::new()
+    pub fn builder() -> ServerBuilder<Self> {
+        ServerBuilder::new()
     }
 
     /// Runs the requests in `input`, and returns all output since the last call.

@@ -143,7 +143,6 @@ impl Outbox {
         });
         if let Some(limit) = passed_limit {
             let problem = format!("the client left over {limit} bytes of events unread");
-            tracing::warn!("disconnecting: {problem}");
             self.close(Err(io::Error::other(problem)));
         }
     }
@@ -199,9 +198,14 @@ impl Outbox {
         self.queue.update(|queue| queue.is_cut = true);
     }
 
-    /// Why the connection ended.
+    /// Why the connection ended. A client that just leaves is no fault.
     pub(crate) fn outcome(&self) -> io::Result<()> {
-        let fault = self.queue.quietly(|queue| queue.fault.take());
-        fault.map_or(Ok(()), Err)
+        use io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset};
+        match self.queue.quietly(|queue| queue.fault.take()) {
+            Some(it) if !matches!(it.kind(), BrokenPipe | ConnectionAborted | ConnectionReset) => {
+                Err(it)
+            }
+            _ => Ok(()),
+        }
     }
 }

@@ -39,7 +39,7 @@ impl Session {
             hub: slot.hub.clone(),
             outbox: slot.outbox.clone(),
             context: Arc::new(Context::new(slot.hub.handle())),
-            input: Input::new(settings.max_message_size),
+            input: Input::new(settings.message_limit),
             negotiating: !settings.guest_agent,
         }
     }

@@ -1,19 +1,26 @@
 //! The thread that accepts clients.
 
-use std::io::{self, Read, Write};
-use std::net::{Shutdown, TcpStream};
+use std::io;
 #[cfg(unix)]
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use super::{connection, spawn};
+use qapi_core::server::Host;
+use rustix::event::{PollFd, PollFlags};
+
+use super::connection::Connection;
+use super::spawn;
+use crate::blocking::wire;
+use crate::client::Deadline;
 use crate::server::hub::{Hub, Registry};
 use crate::server::listener::{ACCEPT_PAUSE, Listener};
 use crate::server::session::Responder;
+use crate::server::trace_end;
 
-/// Accepts until the server is stopping and this is dropped, which also closes the listener.
+/// Accepts until it is dropped, which closes the listener.
 pub(super) struct Acceptor {
+    hub: Arc<Hub>,
     thread: Option<JoinHandle<()>>,
     /// Shutting it down wakes the thread.
     #[cfg(unix)]
@@ -36,7 +43,8 @@ impl Acceptor {
             bell,
         };
         Ok(Self {
-            thread: Some(spawn("qmp-accept", move || accepting.run())?),
+            hub: hub.clone(),
+            thread: Some(spawn("qapi-accept", move || accepting.run())?),
             #[cfg(unix)]
             alarm,
         })
@@ -45,9 +53,10 @@ impl Acceptor {
 
 impl Drop for Acceptor {
     fn drop(&mut self) {
+        self.hub.shut_down();
         // This fails only if the thread has ended already.
         #[cfg(unix)]
-        let _ = self.alarm.shutdown(Shutdown::Both);
+        let _ = self.alarm.shutdown(std::net::Shutdown::Both);
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }
@@ -69,92 +78,39 @@ impl Accepting {
             };
             if let Err(error) = outcome {
                 tracing::warn!(%error, "cannot accept a client");
-                self.pause();
+                self.hub.registry.wait_for(ACCEPT_PAUSE, Registry::stopping);
             }
         }
     }
 
-    fn pause(&self) {
-        self.hub.registry.wait_for(ACCEPT_PAUSE, Registry::stopping);
-    }
-
-    #[cfg(unix)]
+    /// Outside Unix there is no alarm, and the poll ends soon by itself.
     fn await_client(&self) -> io::Result<()> {
-        use rustix::event::{PollFd, PollFlags, poll};
-        let listener = match &self.listener {
-            Listener::Unix { socket, .. } => PollFd::new(socket, PollFlags::IN),
-            Listener::Tcp(socket) => PollFd::new(socket, PollFlags::IN),
-        };
-        let mut sources = [listener, PollFd::new(&self.bell, PollFlags::IN)];
-        rustix::io::retry_on_intr(|| poll(&mut sources, None))?;
-        Ok(())
-    }
-
-    #[cfg(not(unix))]
-    fn await_client(&self) -> io::Result<()> {
-        self.pause();
-        Ok(())
-    }
-
-    /// Some platforms pass the listener's non-blocking mode on to what it accepts.
-    fn accept(&self) -> io::Result<()> {
-        match &self.listener {
+        let mut sources = [
+            match &self.listener {
+                #[cfg(unix)]
+                Listener::Unix { socket, .. } => PollFd::new(socket, PollFlags::IN),
+                Listener::Tcp(socket) => PollFd::new(socket, PollFlags::IN),
+            },
             #[cfg(unix)]
-            Listener::Unix { socket, .. } => {
-                let (socket, _) = socket.accept()?;
-                socket.set_nonblocking(false)?;
-                self.serve(socket, UnixStream::shutdown)
-            }
-            Listener::Tcp(listener) => {
-                let (socket, _) = listener.accept()?;
-                socket.set_nonblocking(false)?;
-                socket.set_nodelay(true)?;
-                self.serve(socket, TcpStream::shutdown)
-            }
-        }
+            PollFd::new(&self.bell, PollFlags::IN),
+        ];
+        wire::poll(&mut sources, Deadline::Never).map(drop)
     }
 
-    fn serve<S>(&self, socket: S, shutdown: fn(&S, Shutdown) -> io::Result<()>) -> io::Result<()>
-    where
-        S: Send + Sync + 'static,
-        for<'a> &'a S: Read + Write,
-    {
-        let Ok(slot) = connection::admit(&self.hub, &mut &socket) else {
-            return Ok(());
+    fn accept(&self) -> io::Result<()> {
+        let transport = match &self.listener {
+            #[cfg(unix)]
+            Listener::Unix { socket, .. } => socket.accept()?.0.into(),
+            Listener::Tcp(socket) => socket.accept()?.0.into(),
         };
-        let socket = Arc::new(socket);
-        let interrupted = Arc::downgrade(&socket);
-        slot.outbox.on_close(move || {
-            // This fails only for a socket that is disconnected already.
-            let _ = interrupted
-                .upgrade()
-                .map(|it| shutdown(&it, Shutdown::Both));
-        });
+        let connection = match Connection::admit(&self.hub, transport) {
+            Ok(connection) => connection,
+            Err(error) => {
+                trace_end(Err(error));
+                return Ok(());
+            }
+        };
         let responder = self.responder.clone();
-        let serve = move || {
-            match connection::start_reading(&slot, Shared(socket.clone()), responder) {
-                Ok(reading) => {
-                    connection::write_all(&slot.outbox, &mut &*socket);
-                    // The slot stays taken for as long as its handler runs.
-                    let _ = reading.join();
-                }
-                Err(error) => tracing::warn!(%error, "cannot start a client's thread"),
-            }
-            drop(socket);
-            drop(slot);
-        };
-        spawn("qmp-output", serve).map(drop)
-    }
-}
-
-/// Lets two threads use a socket without a second descriptor.
-struct Shared<S>(Arc<S>);
-
-impl<S> Read for Shared<S>
-where
-    for<'a> &'a S: Read,
-{
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        (&*self.0).read(buffer)
+        spawn("qapi-output", || trace_end(connection.run(responder))).map(drop)
     }
 }

@@ -1,46 +1,63 @@
 //! The two threads of a connection.
 
-use std::io::{self, Read, Write};
+use std::io;
 use std::sync::Arc;
-use std::thread::JoinHandle;
 
+use crate::blocking::Transport;
+use crate::blocking::wire::{Wire, is_transient};
+use crate::client::Deadline;
+use crate::protocol::Outgoing;
 use crate::server::READ_SIZE;
 use crate::server::hub::{Hub, Slot};
 use crate::server::outbox::{Outbox, Queue};
 use crate::server::session::{Responder, Session};
 
-/// Takes a client in, or tells it why not.
-pub(super) fn admit(hub: &Arc<Hub>, writer: &mut dyn Write) -> io::Result<Slot> {
-    hub.admit().inspect_err(|cause| {
-        // The client is turned away whether or not it hears the reason.
-        let _ = send(writer, &hub.refusal(cause));
-    })
+pub(super) struct Connection {
+    /// Dropped before the slot, so that a server that has drained holds no socket.
+    wire: Arc<Wire>,
+    slot: Slot,
 }
 
-/// Starts the thread that reads requests and runs them.
-pub(super) fn start_reading(
-    slot: &Slot,
-    mut reader: impl Read + Send + 'static,
-    responder: Arc<dyn Responder>,
-) -> io::Result<JoinHandle<()>> {
-    let mut session = Session::new(slot);
-    super::spawn("qmp-commands", move || {
-        let outcome = read_all(&mut session, &mut reader, &*responder);
-        session.outbox.finish(outcome);
-    })
+impl Connection {
+    /// Takes a client in, or tells it why not.
+    pub(super) fn admit(hub: &Arc<Hub>, transport: Transport) -> io::Result<Self> {
+        let wire = Arc::new(Wire::new(transport.ends)?);
+        let slot = hub.admit().inspect_err(|cause| {
+            // The client is turned away whether or not it hears the reason.
+            let _ = send(&wire, hub.refusal(cause));
+        })?;
+        let interrupted = Arc::downgrade(&wire);
+        slot.outbox.on_close(move || {
+            interrupted.upgrade().inspect(|wire| wire.shut_down());
+        });
+        Ok(Self { wire, slot })
+    }
+
+    /// Writes on this thread, and reads and runs requests on a new one, until the end.
+    pub(super) fn run(self, responder: Arc<dyn Responder>) -> io::Result<()> {
+        let (mut session, wire) = (Session::new(&self.slot), self.wire.clone());
+        let reading = super::spawn("qapi-commands", move || {
+            let outcome = read_all(&mut session, &wire, &*responder);
+            session.outbox.finish(outcome);
+        })?;
+        let outbox = &self.slot.outbox;
+        outbox.close(write_all(outbox, &self.wire));
+        self.wire.drop_writer();
+        if self.wire.is_pollable() {
+            // The slot stays taken for as long as its handler runs, whose panics are caught.
+            let _ = reading.join();
+        }
+        outbox.outcome()
+    }
 }
 
-fn read_all(
-    session: &mut Session,
-    reader: &mut dyn Read,
-    responder: &dyn Responder,
-) -> io::Result<()> {
+fn read_all(session: &mut Session, wire: &Wire, responder: &dyn Responder) -> io::Result<()> {
     let mut buffer = [0; READ_SIZE];
     loop {
-        let mut bytes = match reader.read(&mut buffer) {
+        let mut bytes = match wire.read(&mut buffer, Deadline::Never) {
             Ok(0) => return Ok(()),
             Ok(count) => &buffer[..count],
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            Err(error) if is_transient(&error) => continue,
             Err(error) => return Err(error),
         };
         while !bytes.is_empty() {
@@ -55,18 +72,16 @@ fn read_all(
     }
 }
 
-/// Writes the connection's output until there will be no more, then closes it.
-pub(super) fn write_all(outbox: &Outbox, writer: &mut dyn Write) {
+fn write_all(outbox: &Outbox, wire: &Wire) -> io::Result<()> {
     while let Some(batch) = outbox.queue.wait(Queue::batch) {
-        if let Err(error) = send(writer, &batch) {
-            return outbox.close(Err(error));
-        }
+        send(wire, batch)?;
         outbox.written();
     }
-    outbox.close(Ok(()));
+    Ok(())
 }
 
-fn send(writer: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
-    writer.write_all(bytes)?;
-    writer.flush()
+fn send(wire: &Wire, bytes: Vec<u8>) -> io::Result<()> {
+    let mut outgoing = Outgoing::from(bytes);
+    wire.try_write(&mut outgoing)?;
+    wire.write_all(&mut outgoing)
 }

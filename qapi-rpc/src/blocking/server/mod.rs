@@ -3,18 +3,20 @@
 mod accept;
 mod connection;
 
-use std::io::{self, Read, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
-use std::{fmt, thread};
+use std::{fmt, io, thread};
 
 use qapi_core::server::Host;
 use qapi_core::server::built_in::Interface;
 
+use self::connection::Connection;
+use super::Transport;
+use crate::client::lock;
 use crate::server::hub::{Hub, Registry};
 use crate::server::listener::Listener;
 use crate::server::session::Responder;
-use crate::server::{Builder, Handle, Service, Settings};
+use crate::server::{Handle, ServerBuilder, Service, Settings};
 use crate::{Address, ToAddress};
 
 /// Serves a binding's handler to many clients at once, in the background.
@@ -31,7 +33,7 @@ pub struct Server {
     supervisor: Mutex<Option<JoinHandle<()>>>,
 }
 
-impl Builder<Server> {
+impl ServerBuilder<Server> {
     /// Starts a server with these options, as [`Server::bind`] does.
     pub fn bind(self, address: impl ToAddress, service: Service) -> io::Result<Server> {
         let address = address.to_address().map_err(crate::server::bad_address)?;
@@ -55,8 +57,8 @@ impl Server {
     }
 
     /// Options for a server: its limits, its greeting, and the guest agent's protocol.
-    pub fn builder() -> Builder<Self> {
-        Builder::new()
+    pub fn builder() -> ServerBuilder<Self> {
+        ServerBuilder::new()
     }
 
     pub(crate) fn start(
@@ -70,7 +72,7 @@ impl Server {
         let hub = Hub::new(settings, interface);
         let acceptor = listener.map(|it| accept::Acceptor::start(it, &hub, &responder));
         let (acceptor, supervised) = (acceptor.transpose()?, hub.clone());
-        let supervisor = spawn("qmp-server", move || {
+        let supervisor = spawn("qapi-server", move || {
             supervised.registry.wait(Registry::stopping);
             drop(acceptor);
             drain(&supervised);
@@ -100,21 +102,14 @@ impl Server {
     /// Serves one client over any stream, such as standard input and output, until it leaves or
     /// the server shuts down.
     ///
-    /// A read or write that blocks cannot be interrupted from outside. `reader` is therefore read
-    /// on a thread of its own, which after a shutdown ends when its read does.
+    /// Nothing can interrupt the reader and writer given to [`Transport::new`]. The writer is used
+    /// on this thread, and the reader on one that ends when its last read does.
     ///
     /// # Errors
     ///
     /// If the stream fails, a limit is passed, or the server had already been shut down.
-    pub fn serve(
-        &self,
-        reader: impl Read + Send + 'static,
-        mut writer: impl Write,
-    ) -> io::Result<()> {
-        let slot = connection::admit(&self.hub, &mut writer)?;
-        connection::start_reading(&slot, reader, self.responder.clone())?;
-        connection::write_all(&slot.outbox, &mut writer);
-        slot.outbox.outcome()
+    pub fn serve(&self, transport: impl Into<Transport>) -> io::Result<()> {
+        Connection::admit(&self.hub, transport.into())?.run(self.responder.clone())
     }
 
     /// Blocks until a handler or a [`Handle`] has shut the server down, and that is complete.
@@ -124,12 +119,11 @@ impl Server {
 
     /// Stops listening, answers the commands that are running, sends what is queued, and closes
     /// every connection. It returns when that is done, or cuts it short after the
-    /// [`shutdown_timeout`](Builder::shutdown_timeout); a handler that is still running then is
+    /// [`shutdown_timeout`](ServerBuilder::shutdown_timeout); a handler that is still running then is
     /// left to end on its own.
     pub fn shut_down(&self) {
         self.hub.shut_down();
-        let supervisor = self.supervisor.lock();
-        let supervisor = supervisor.unwrap_or_else(PoisonError::into_inner).take();
+        let supervisor = lock(&self.supervisor).take();
         // It runs none of the user's code, so there is no panic to pass on.
         let _ = supervisor.map(JoinHandle::join);
         self.wait();

@@ -26,7 +26,7 @@ const IDLE_BUFFER: usize = 1024;
 #[derive(Debug)]
 pub(super) struct Input {
     lexer: Lexer,
-    max_size: usize,
+    size_limit: usize,
     current: Partial,
 }
 
@@ -43,10 +43,10 @@ struct Partial {
 }
 
 impl Input {
-    pub(super) fn new(max_size: usize) -> Self {
+    pub(super) fn new(size_limit: usize) -> Self {
         Self {
             lexer: Lexer::default(),
-            max_size,
+            size_limit,
             current: Partial::default(),
         }
     }
@@ -55,7 +55,7 @@ impl Input {
     pub(super) fn next(&mut self, input: &mut &[u8]) -> Option<Result<Vec<u8>, String>> {
         while !input.is_empty() {
             let token = self.next_token(input);
-            let outcome = self.current.take(token, &self.lexer.text, self.max_size);
+            let outcome = self.current.take(token, &self.lexer.text, self.size_limit);
             let ended = token.is_some() && self.current.curly == 0 && self.current.square == 0;
             if ended || self.current.refused {
                 self.lexer.text.clear();
@@ -73,7 +73,7 @@ impl Input {
 
     /// Reads no further than one byte past the limit, so that the fault has a fixed place.
     fn next_token(&mut self, input: &mut &[u8]) -> Option<Token> {
-        let allowed = match self.max_size.checked_sub(self.current.size) {
+        let allowed = match self.size_limit.checked_sub(self.current.size) {
             Some(room) => input.len().min(room.saturating_add(1)),
             None => input.len(),
         };
@@ -91,7 +91,7 @@ impl Partial {
         &mut self,
         token: Option<Token>,
         text: &[u8],
-        max_size: usize,
+        size_limit: usize,
     ) -> Option<Result<Vec<u8>, String>> {
         if let Some(token) = token {
             self.count(token);
@@ -99,8 +99,10 @@ impl Partial {
         if self.refused {
             return None;
         }
-        let outcome = if self.size > max_size {
-            Err(format!("the message is over the limit of {max_size} bytes"))
+        let outcome = if self.size > size_limit {
+            Err(format!(
+                "the message is over the limit of {size_limit} bytes"
+            ))
         } else if self.tokens > MAX_TOKENS {
             Err(format!(
                 "the message is over the limit of {MAX_TOKENS} tokens"

@@ -5,8 +5,8 @@ use super::*;
 
 type Outcome = Result<String, String>;
 
-fn read_in_pieces(bytes: &[u8], piece: usize, max_size: usize) -> Vec<Outcome> {
-    let mut input = Input::new(max_size);
+fn read_in_pieces(bytes: &[u8], piece: usize, size_limit: usize) -> Vec<Outcome> {
+    let mut input = Input::new(size_limit);
     let mut outcomes = Vec::new();
     for mut piece in bytes.chunks(piece) {
         while let Some(outcome) = input.next(&mut piece) {
@@ -132,9 +132,9 @@ proptest! {
     })]
 
     #[test]
-    fn splitting_changes_nothing(bytes in jumble(), piece in 1..9usize, max_size in 1..60usize) {
-        let whole = read_in_pieces(&bytes, usize::MAX, max_size);
-        prop_assert_eq!(read_in_pieces(&bytes, piece, max_size), whole);
+    fn splitting_changes_nothing(bytes in jumble(), piece in 1..9usize, size_limit in 1..60usize) {
+        let whole = read_in_pieces(&bytes, usize::MAX, size_limit);
+        prop_assert_eq!(read_in_pieces(&bytes, piece, size_limit), whole);
     }
 
     #[test]

@@ -2,41 +2,43 @@
 
 use std::future::poll_fn;
 use std::io;
-use std::pin::{Pin, pin};
+use std::pin::pin;
 use std::sync::Arc;
 use std::task::Poll;
 
 use qapi_core::server::{Call, Outcome};
 use qapi_core::{CommandError, Message};
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::io::AsyncReadExt;
 
 use super::unless;
+use crate::protocol::Outgoing;
 use crate::server::hub::Hub;
 use crate::server::outbox::{Outbox, Queue};
 use crate::server::session::Session;
 use crate::server::{AsyncService, READ_SIZE};
+use crate::tokio::transport::{Sink, Source, Transport};
 
 pub(super) async fn serve(
     hub: &Arc<Hub>,
     service: &AsyncService,
-    reader: impl AsyncRead,
-    writer: impl AsyncWrite,
+    transport: Transport,
 ) -> io::Result<()> {
+    let (source, mut sink) = (transport.source, transport.sink);
     let slot = match hub.admit() {
         Ok(slot) => slot,
         Err(cause) => {
             // The client is turned away whether or not it hears the reason.
-            let _ = send(pin!(writer), &hub.refusal(&cause)).await;
+            let _ = send(&mut sink, hub.refusal(&cause)).await;
             return Err(cause);
         }
     };
     let outbox = &slot.outbox;
     let writing = async {
-        let written = unless(outbox.queue.until(Queue::closed), write_all(outbox, writer));
+        let written = unless(outbox.queue.until(Queue::closed), write_all(outbox, sink));
         outbox.close(written.await.unwrap_or(Ok(())));
     };
     let reading = async {
-        outbox.finish(read_all(Session::new(&slot), reader, service).await);
+        outbox.finish(read_all(Session::new(&slot), source, service).await);
     };
     unless(outbox.queue.until(Queue::cut), both(writing, reading)).await;
     outbox.outcome()
@@ -59,14 +61,13 @@ async fn both(first: impl Future<Output = ()>, second: impl Future<Output = ()>)
 
 async fn read_all(
     mut session: Session,
-    reader: impl AsyncRead,
+    mut source: Source,
     service: &AsyncService,
 ) -> io::Result<()> {
-    let mut reader = pin!(reader);
     let mut buffer = vec![0; READ_SIZE];
     loop {
         let ending = session.outbox.queue.until(Queue::ending);
-        let mut bytes = match unless(ending, reader.read(&mut buffer)).await {
+        let mut bytes = match unless(ending, source.read(&mut buffer)).await {
             None | Some(Ok(0)) => return Ok(()),
             Some(Ok(count)) => &buffer[..count],
             Some(Err(error)) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -110,20 +111,19 @@ async fn run(
     running.await.unwrap_or_else(lost)
 }
 
-async fn write_all(outbox: &Outbox, writer: impl AsyncWrite) -> io::Result<()> {
-    let mut writer = pin!(writer);
+async fn write_all(outbox: &Outbox, mut sink: Sink) -> io::Result<()> {
     while let Some(batch) = outbox.queue.until(Queue::batch).await {
-        send(writer.as_mut(), &batch).await?;
+        send(&mut sink, batch).await?;
         outbox.written();
     }
-    match writer.shutdown().await {
-        // The client has gone first, with all that it was owed.
-        Err(error) if error.kind() == io::ErrorKind::NotConnected => Ok(()),
-        outcome => outcome,
-    }
+    Ok(())
 }
 
-async fn send(mut writer: Pin<&mut impl AsyncWrite>, bytes: &[u8]) -> io::Result<()> {
-    writer.write_all(bytes).await?;
-    writer.flush().await
+async fn send(sink: &mut Sink, bytes: Vec<u8>) -> io::Result<()> {
+    let mut outgoing = Outgoing::from(bytes);
+    while !outgoing.rest().is_empty() {
+        let written = poll_fn(|task| sink.poll_write(task, &outgoing)).await?;
+        outgoing.advance(written)?;
+    }
+    poll_fn(|task| sink.poll_flush(task)).await
 }

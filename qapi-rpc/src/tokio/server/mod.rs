@@ -10,12 +10,12 @@ use std::task::Poll;
 use std::{fmt, io};
 
 use qapi_core::server::Host;
-use tokio::io::{AsyncRead, AsyncWrite};
 
 use self::accept::Acceptor;
+use super::Transport;
 use crate::server::hub::{Hub, Registry};
 use crate::server::listener::Listener;
-use crate::server::{AsyncService, Builder, Handle};
+use crate::server::{AsyncService, Handle, ServerBuilder};
 use crate::{Address, ToAddress};
 
 /// Serves a binding's handler to many clients at once, in the background.
@@ -32,7 +32,7 @@ pub struct Server {
     address: Option<Address>,
 }
 
-impl Builder<Server> {
+impl ServerBuilder<Server> {
     /// Starts a server with these options, as [`Server::bind`] does.
     pub async fn bind(
         self,
@@ -84,8 +84,8 @@ impl Server {
     }
 
     /// Options for a server: its limits, its greeting, and the guest agent's protocol.
-    pub fn builder() -> Builder<Self> {
-        Builder::new()
+    pub fn builder() -> ServerBuilder<Self> {
+        ServerBuilder::new()
     }
 
     /// Where the server listens, with the port that it got if it asked for port 0.
@@ -105,8 +105,8 @@ impl Server {
     /// # Errors
     ///
     /// If the stream fails, a limit is passed, or the server had already been shut down.
-    pub async fn serve(&self, reader: impl AsyncRead, writer: impl AsyncWrite) -> io::Result<()> {
-        connection::serve(&self.hub, &self.service, reader, writer).await
+    pub async fn serve(&self, transport: impl Into<Transport>) -> io::Result<()> {
+        connection::serve(&self.hub, &self.service, transport.into()).await
     }
 
     /// Waits until a handler or a [`Handle`] has shut the server down, and that is complete.
@@ -117,7 +117,7 @@ impl Server {
 
     /// Stops listening, answers the commands that are running, sends what is queued, and closes
     /// every connection. It returns when that is done, or cuts it short after the
-    /// [`shutdown_timeout`](Builder::shutdown_timeout); an `AsyncHandler` that is still running
+    /// [`shutdown_timeout`](ServerBuilder::shutdown_timeout); an `AsyncHandler` that is still running
     /// then is cancelled. Once polled, the shutdown goes on even if the future is dropped.
     pub async fn shut_down(&self) {
         self.hub.shut_down();
