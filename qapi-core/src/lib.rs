@@ -42,7 +42,7 @@ pub mod __private {
     pub use crate::decode::{Input, JsonKind, Members, any_event, any_message, deserialize};
     pub use crate::encode::{Output, View, serialize};
     pub use crate::release::{Span, releases};
-    pub use crate::wire::{Object, Wire, enum_name, enum_value};
+    pub use crate::wire::{Object, Wire, enum_name, parse_enum};
     pub use crate::*;
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
     pub use serde_json::Value;

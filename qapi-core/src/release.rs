@@ -35,8 +35,30 @@ impl fmt::Display for Release {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Releases(&'static [Span]);
 
-/// A first release as major and minor, and the last unless the run is still open.
-pub type Span = ((u32, u32), Option<(u32, u32)>);
+/// A run of releases.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Span {
+    first: Release,
+    last: Option<Release>,
+}
+
+impl Span {
+    /// A run that has not ended.
+    pub const fn since(major: u32, minor: u32) -> Self {
+        Self {
+            first: Release::new(major, minor),
+            last: None,
+        }
+    }
+
+    /// A run with both ends.
+    pub const fn between(first: (u32, u32), last: (u32, u32)) -> Self {
+        Self {
+            last: Some(Release::new(last.0, last.1)),
+            ..Self::since(first.0, first.1)
+        }
+    }
+}
 
 /// Builds [`Releases`] from ascending spans.
 pub const fn releases(spans: &'static [Span]) -> Releases {
@@ -45,26 +67,24 @@ pub const fn releases(spans: &'static [Span]) -> Releases {
 
 impl Releases {
     /// Every release.
-    pub const ALL: Self = Self(&[((0, 0), None)]);
+    pub const ALL: Self = Self(&[Span::since(0, 0)]);
 
     /// Whether `release`, or the [`Version`](crate::Version) of a greeting, is one of them.
     pub fn contains(self, release: impl Into<Release>) -> bool {
-        let Release { major, minor } = release.into();
-        let wanted = (major, minor);
-        let holds = |&(first, last): &Span| first <= wanted && last.is_none_or(|l| wanted <= l);
+        let release = release.into();
+        let holds =
+            |span: &Span| span.first <= release && span.last.is_none_or(|last| release <= last);
         self.0.iter().any(holds)
     }
 
     /// The oldest of them.
     pub fn first(self) -> Release {
-        let (major, minor) = self.0.first().map_or((0, 0), |span| span.0);
-        Release::new(major, minor)
+        self.0.first().map_or(Release::new(0, 0), |span| span.first)
     }
 
     /// The last one before removal, or `None` if the newest known release is one of them.
     pub fn last(self) -> Option<Release> {
-        let (major, minor) = self.0.last()?.1?;
-        Some(Release::new(major, minor))
+        self.0.last()?.last
     }
 }
 
@@ -73,13 +93,12 @@ impl fmt::Display for Releases {
         if *self == Self::ALL {
             return f.write_str("all releases");
         }
-        for (index, &(first, last)) in self.0.iter().enumerate() {
-            let separator = if index == 0 { "" } else { ", " };
-            write!(f, "{separator}{}.{}", first.0, first.1)?;
+        for (index, &Span { first, last }) in self.0.iter().enumerate() {
+            write!(f, "{}{first}", if index == 0 { "" } else { ", " })?;
             match last {
                 None => f.write_str(" and later")?,
                 Some(last) if last == first => {}
-                Some((major, minor)) => write!(f, " to {major}.{minor}")?,
+                Some(last) => write!(f, " to {last}")?,
             }
         }
         Ok(())

@@ -140,11 +140,24 @@ pub fn enum_name<T>(value: &T, values: &[(&'static str, T)]) -> &'static str {
 }
 
 /// The enum value with this wire name, or else what `other` makes of the name.
-pub fn enum_value<T: Clone>(name: &str, values: &[(&str, T)], other: impl Fn(String) -> T) -> T {
+pub(crate) fn enum_value<T: Clone>(
+    name: &str,
+    values: &[(&str, T)],
+    other: impl Fn(String) -> T,
+) -> T {
     match values.iter().find(|entry| entry.0 == name) {
         Some((_, value)) => value.clone(),
         None => other(name.to_owned()),
     }
+}
+
+/// The body of every generated `FromStr`.
+pub fn parse_enum<T: Clone>(
+    name: &str,
+    values: &[(&str, T)],
+    other: fn(String) -> T,
+) -> Result<T, std::convert::Infallible> {
+    Ok(enum_value(name, values, other))
 }
 
 /// Gives this crate's own types the serde impls that generated types have.

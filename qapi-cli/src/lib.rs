@@ -1,1 +1,0 @@
-//! The qapi command: check, expand, compare and import QAPI schemas.

@@ -1,0 +1,302 @@
+//! The interfaces of many QEMU releases in one text file. `schemas/README.md` gives the format.
+
+mod history;
+mod import;
+mod read;
+mod write;
+
+use std::cell::OnceCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use crate::error::{Error, Fault};
+use crate::merge::{Version, merge};
+use crate::model::{Command, Event, Meta, Model, TypeDef};
+use crate::select::{Selection, reached_types};
+use crate::{Release, Schema};
+
+/// The first line of the file. A change of format gets a new number, and keeps reading this one.
+const FORMAT_LINE: &str = "qapi-interfaces 1";
+
+/// One of the protocols that QEMU describes in QAPI.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Interface {
+    /// The monitor of the system emulators.
+    Qmp,
+    /// The guest agent.
+    Qga,
+    /// The monitor of the storage daemon.
+    Qsd,
+}
+
+impl Interface {
+    /// All of them.
+    pub const ALL: &[Self] = &[Self::Qmp, Self::Qga, Self::Qsd];
+
+    /// `qmp`, `qga` or `qsd`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Qmp => "qmp",
+            Self::Qga => "qga",
+            Self::Qsd => "qsd",
+        }
+    }
+
+    /// The interface with this [`name`](Self::name).
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|interface| interface.name() == name)
+    }
+
+    /// Where its schema lies in QEMU's source tree.
+    pub fn path_in_tree(self) -> &'static str {
+        match self {
+            Self::Qmp => "qapi/qapi-schema.json",
+            Self::Qga => "qga/qapi-schema.json",
+            Self::Qsd => "storage-daemon/qapi/qapi-schema.json",
+        }
+    }
+}
+
+impl fmt::Display for Interface {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+#[derive(Clone)]
+enum Definition {
+    Type(Rc<TypeDef>),
+    Command(Rc<Command>),
+    Event(Rc<Event>),
+}
+
+impl Definition {
+    fn meta(&self) -> &Meta {
+        match self {
+            Self::Type(def) => &def.meta,
+            Self::Command(command) => &command.meta,
+            Self::Event(event) => &event.meta,
+        }
+    }
+}
+
+/// What the file says of one release.
+#[derive(Clone)]
+struct ReleaseInfo {
+    interfaces: Vec<Interface>,
+    commit: Option<String>,
+}
+
+/// One form of a definition, and the releases that have it in that form.
+struct Record {
+    definition: Definition,
+    /// Runs of releases. One that is still open ends at the greatest `Release`.
+    spans: Vec<(Interface, RangeInclusive<Release>)>,
+}
+
+impl Record {
+    fn is_in(&self, interface: Interface, release: Release) -> bool {
+        self.spans
+            .iter()
+            .any(|(holder, span)| *holder == interface && span.contains(&release))
+    }
+}
+
+/// A record's text. It is read on first use, as a small binding needs few of them.
+struct Entry<'a> {
+    line_number: usize,
+    is_message: bool,
+    text: &'a str,
+    record: OnceCell<Record>,
+}
+
+impl Entry<'_> {
+    fn record(&self) -> Result<&Record, Error> {
+        if let Some(record) = self.record.get() {
+            return Ok(record);
+        }
+        let record = read::record(self.text, self.line_number)?;
+        Ok(self.record.get_or_init(|| record))
+    }
+}
+
+/// The interfaces of a set of QEMU releases, as `qapi import` writes them.
+#[derive(Default)]
+pub struct Bundle<'a> {
+    releases: BTreeMap<Release, ReleaseInfo>,
+    entries: BTreeMap<&'a str, Vec<Entry<'a>>>,
+}
+
+impl fmt::Debug for Bundle<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Bundle")
+            .field(&self.releases.keys())
+            .finish()
+    }
+}
+
+impl<'a> Bundle<'a> {
+    /// Reads a bundle, and checks every interface of every release in it.
+    pub fn parse(text: &'a str) -> Result<Self, Error> {
+        let bundle = read::index(text)?;
+        for &interface in Interface::ALL {
+            for release in bundle.releases(interface) {
+                read::check(&bundle.model(interface, release, None)?, interface, release)?;
+            }
+        }
+        bundle
+            .entries
+            .values()
+            .flatten()
+            .try_for_each(|entry| entry.record().map(drop))?;
+        Ok(bundle)
+    }
+
+    /// Like [`parse`](Self::parse) but far quicker, for text that is known to pass it.
+    #[doc(hidden)]
+    pub fn trusted(text: &'a str) -> Result<Self, Error> {
+        read::index(text)
+    }
+
+    /// The releases that have `interface`, oldest first.
+    pub fn releases(&self, interface: Interface) -> Vec<Release> {
+        let having = self
+            .releases
+            .iter()
+            .filter(|(_, info)| info.interfaces.contains(&interface));
+        having.map(|(&release, _)| release).collect()
+    }
+
+    /// The commit of QEMU that a release was imported from, if that is known.
+    pub fn commit(&self, release: Release) -> Option<&str> {
+        self.releases.get(&release)?.commit.as_deref()
+    }
+
+    /// The release that `text` names, or an error that lists the known ones.
+    pub fn release(&self, interface: Interface, text: &str) -> Result<Release, Error> {
+        let known = self.releases(interface);
+        text.parse()
+            .ok()
+            .filter(|release| known.contains(release))
+            .ok_or_else(|| {
+                let known: Vec<_> = known.iter().map(Release::to_string).collect();
+                let message = format!("{text:?} is not a bundled release of {interface}");
+                Fault::new(
+                    None,
+                    message,
+                    format!("the known releases are {}", known.join(", ")),
+                )
+                .into()
+            })
+    }
+
+    /// One schema for all the releases in `range`, cut down to `only` if that is given.
+    pub fn schema(
+        &self,
+        interface: Interface,
+        range: RangeInclusive<Release>,
+        only: Option<&[String]>,
+    ) -> Result<Schema, Error> {
+        let (first, last) = (*range.start(), *range.end());
+        self.release(interface, &first.to_string())?;
+        self.release(interface, &last.to_string())?;
+        if first > last {
+            let help = format!("write the older release first: \"{last}\"..=\"{first}\"");
+            return Err(Fault::new(
+                None,
+                format!("the range from {first} to {last} is empty"),
+                help,
+            )
+            .into());
+        }
+        let selection = only.map(Selection);
+        let releases = self
+            .releases(interface)
+            .into_iter()
+            .filter(|release| range.contains(release));
+        let version = |release, selection| {
+            Ok(Version {
+                release,
+                label: release.to_string(),
+                model: self.model(interface, release, selection)?,
+            })
+        };
+        let versions = releases
+            .clone()
+            .map(|release| version(release, selection))
+            .collect::<Result<Vec<_>, Error>>()?;
+        let mut model = merge(&versions)?;
+        if let Some(selection) = selection.filter(|selection| selection.check([&model]).is_err()) {
+            // Only the whole interface can tell which name was meant.
+            let whole = releases
+                .map(|release| self.model(interface, release, None))
+                .collect::<Result<Vec<_>, _>>()?;
+            selection.check(&whole)?;
+        }
+        if versions.len() > 1 {
+            crate::check_model(&model)?;
+        }
+        history::annotate(self, interface, &mut model)?;
+        Ok(Schema {
+            model,
+            files: BTreeSet::new(),
+        })
+    }
+
+    /// The form that `entries`, which are of one name, have in a release.
+    fn find<'e>(
+        entries: &'e [Entry<'_>],
+        interface: Interface,
+        release: Release,
+    ) -> Result<Option<&'e Definition>, Error> {
+        for entry in entries {
+            let record = entry.record()?;
+            if record.is_in(interface, release) {
+                return Ok(Some(&record.definition));
+            }
+        }
+        Ok(None)
+    }
+
+    fn model(
+        &self,
+        interface: Interface,
+        release: Release,
+        only: Option<Selection<'_>>,
+    ) -> Result<Model, Error> {
+        let (mut types, mut commands, mut events) = (Vec::new(), Vec::new(), Vec::new());
+        for (&name, entries) in &self.entries {
+            if only.is_some_and(|only| {
+                !entries.iter().any(|entry| entry.is_message) || !only.contains(name)
+            }) {
+                continue;
+            }
+            match Self::find(entries, interface, release)?.cloned() {
+                Some(Definition::Type(def)) => types.push((name.to_owned(), def)),
+                Some(Definition::Command(command)) => commands.push((name.to_owned(), command)),
+                Some(Definition::Event(event)) => events.push((name.to_owned(), event)),
+                None => {}
+            }
+        }
+        let mut model = Model {
+            types: BTreeMap::from_iter(types),
+            commands: BTreeMap::from_iter(commands),
+            events: BTreeMap::from_iter(events),
+        };
+        if only.is_some() {
+            model.types = reached_types(&model, |name| {
+                match Self::find(self.entries.get(name)?, interface, release) {
+                    Ok(Some(Definition::Type(def))) => Some(def.clone()),
+                    _ => None,
+                }
+            });
+        }
+        Ok(model)
+    }
+}

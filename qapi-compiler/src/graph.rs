@@ -1,0 +1,75 @@
+//! Cycles among types. Nothing here recurses, since a chain of types may be very long.
+
+use std::collections::BTreeMap;
+
+use crate::model::{Model, TypeDef};
+
+/// The types of a model, grouped so that those which reach each other share a number.
+///
+/// A group's number is higher than that of every other group that it reaches.
+pub(crate) struct Groups<'a>(BTreeMap<&'a str, usize>);
+
+impl<'a> Groups<'a> {
+    /// Groups by the references that `edges` gives for each type.
+    pub fn new(model: &'a Model, edges: impl Fn(&'a TypeDef) -> Vec<&'a str>) -> Self {
+        let index: BTreeMap<_, _> = model.types.keys().map(String::as_str).zip(0..).collect();
+        let targets =
+            |def: &'a std::rc::Rc<TypeDef>| edges(def).iter().map(|name| index[name]).collect();
+        let forward: Vec<Vec<usize>> = model.types.values().map(targets).collect();
+        let mut backward = vec![Vec::new(); forward.len()];
+        for (source, targets) in forward.iter().enumerate() {
+            for &target in targets {
+                backward[target].push(source);
+            }
+        }
+
+        // Kosaraju's algorithm, on the reversed graph so that leaves get the lowest numbers.
+        let mut visited = vec![false; forward.len()];
+        let mut finished = Vec::new();
+        for root in 0..forward.len() {
+            visit(&backward, root, &mut visited, &mut finished);
+        }
+        visited.fill(false);
+        let mut group_of = vec![0; forward.len()];
+        for (group, &root) in finished.iter().rev().enumerate() {
+            let mut reached = Vec::new();
+            visit(&forward, root, &mut visited, &mut reached);
+            for node in reached {
+                group_of[node] = group;
+            }
+        }
+        Self(
+            index
+                .into_iter()
+                .map(|(name, node)| (name, group_of[node]))
+                .collect(),
+        )
+    }
+
+    pub fn number(&self, name: &str) -> usize {
+        self.0[name]
+    }
+
+    /// Whether an edge from `source` to `target` lies on a cycle.
+    pub fn is_cyclic(&self, source: &str, target: &str) -> bool {
+        self.number(source) == self.number(target)
+    }
+}
+
+/// Appends the unvisited nodes that `root` reaches, each after those that it leads to.
+fn visit(edges: &[Vec<usize>], root: usize, visited: &mut [bool], finished: &mut Vec<usize>) {
+    if std::mem::replace(&mut visited[root], true) {
+        return;
+    }
+    let mut path = vec![(root, edges[root].iter())];
+    while let Some((node, targets)) = path.last_mut() {
+        match targets.next() {
+            Some(&next) if std::mem::replace(&mut visited[next], true) => {}
+            Some(&next) => path.push((next, edges[next].iter())),
+            None => {
+                finished.push(*node);
+                path.pop();
+            }
+        }
+    }
+}
