@@ -1,1 +1,5 @@
-//! The QMP, guest agent and storage daemon interface of each QEMU release, as data.
+//! The QMP, guest agent and storage daemon interface of each QEMU release, as data for
+//! [`qapi-schema`](https://docs.rs/qapi-schema). The README gives the format and the source.
+
+/// The text that `qapi import` writes and `qapi_compiler::Bundle` reads.
+pub const INTERFACES: &str = include_str!("../interfaces.txt");
