@@ -128,7 +128,7 @@ impl<'a> Emitter<'a> {
         line!(self, "pub mod {module} {{ use super::rt;");
     }
 
-    fn close_module(&mut self) {
+    pub(super) fn close_module(&mut self) {
         line!(self, "}}");
         self.scope = Scope::root();
     }
@@ -148,12 +148,14 @@ impl<'a> Emitter<'a> {
                 .map(|member| self.field(None, member, meta))
                 .collect();
         };
-        let type_meta = &self.model.types[type_name].meta;
+        let def = &*self.model.types[type_name];
+        let type_meta = &def.meta;
         if object.variants.is_none() {
+            // Boxed as in the struct, so that one converts into the other.
             return object
                 .members
                 .iter()
-                .map(|member| self.field(None, member, type_meta))
+                .map(|member| self.field(Some(def), member, type_meta))
                 .collect();
         }
         let union = self.scope.rust_type(&TypeRef::Named(type_name.clone()));
