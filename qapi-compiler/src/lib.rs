@@ -20,6 +20,7 @@ mod diff;
 mod emit;
 mod error;
 mod graph;
+mod introspection;
 mod limits;
 mod merge;
 /// The checked schema. It is public for this project's tests, and may change in any release.
@@ -51,6 +52,8 @@ use select::Selection;
 pub struct Schema {
     model: Model,
     files: BTreeSet<PathBuf>,
+    /// For a bundled schema, the newest release in it.
+    release: Option<Release>,
 }
 
 impl Schema {
@@ -92,7 +95,11 @@ impl Schema {
         if versions.len() > 1 {
             check_model(&model)?;
         }
-        Ok(Self { model, files })
+        Ok(Self {
+            model,
+            files,
+            release: None,
+        })
     }
 
     /// The canonical path of every file that was read.
@@ -107,7 +114,7 @@ impl Schema {
         const SHAPED_BY_THE_SCHEMA: &str = "#[allow(clippy::enum_variant_names, clippy::large_enum_variant, \
             clippy::match_single_binding, clippy::should_implement_trait, clippy::too_many_arguments, \
             clippy::upper_case_acronyms, clippy::wrong_self_convention, dead_code)]";
-        let items = emit::emit(&self.model, options, Reader::Person);
+        let items = emit::emit(self, options, Reader::Person);
         format!(
             "{REEXPORT}\n{SHAPED_BY_THE_SCHEMA}\n{MODULE} {{ use {runtime}::__private as rt;\n{items}}}\n"
         )
@@ -123,7 +130,7 @@ impl Schema {
     pub fn to_macro_parts(&self, options: &Options) -> (String, String) {
         (
             format!("{REEXPORT} {MODULE}"),
-            emit::emit(&self.model, options, Reader::Compiler),
+            emit::emit(self, options, Reader::Compiler),
         )
     }
 

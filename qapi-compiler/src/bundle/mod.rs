@@ -246,6 +246,7 @@ impl<'a> Bundle<'a> {
         Ok(Schema {
             model,
             files: BTreeSet::new(),
+            release: versions.last().map(|version| version.release),
         })
     }
 

@@ -18,6 +18,7 @@ mod enumeration;
 mod markdown;
 mod messages;
 mod scope;
+mod server;
 mod structure;
 mod union;
 
@@ -28,7 +29,7 @@ pub(crate) use structure::EXTRA_FIELD;
 pub(crate) use union::{UNTAGGED_VARIANT, has_branch_enum};
 
 use crate::model::{Model, Shape};
-use crate::names;
+use crate::{Schema, names};
 use boxes::Boxes;
 use scope::Scope;
 
@@ -52,7 +53,8 @@ pub(crate) enum Reader {
 }
 
 /// The items of a binding's module. They expect the runtime to be in scope as `rt`.
-pub(crate) fn emit(model: &Model, options: &Options, reader: Reader) -> String {
+pub(crate) fn emit(schema: &Schema, options: &Options, reader: Reader) -> String {
+    let model = &schema.model;
     let mut emitter = Emitter {
         model,
         boxes: Boxes::new(model),
@@ -71,7 +73,9 @@ pub(crate) fn emit(model: &Model, options: &Options, reader: Reader) -> String {
     emitter.commands();
     emitter.events();
     emitter.commands_trait();
-    let _ = options;
+    if options.server || options.async_server {
+        emitter.server(schema.release, options.async_server);
+    }
     emitter.output
 }
 
