@@ -1,0 +1,21 @@
+//! The servers and the mock, over real sockets. One binary, so that bindings are compiled once.
+#![cfg(unix)]
+
+mod agent;
+mod arguments;
+mod daemon;
+mod differential;
+mod examples;
+mod front_ends;
+mod introspection;
+mod isolation;
+mod life_cycle;
+mod mock;
+mod offline;
+mod protocol;
+mod python;
+mod wire;
+
+mod api {
+    qapi_schema::qapi_schema!("schema.json", server, async_server);
+}
