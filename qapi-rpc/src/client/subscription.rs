@@ -11,7 +11,7 @@ use qapi_core::{FromEvent, Message, Timestamp};
 use serde::de::DeserializeOwned;
 
 use super::{Deadline, Handle, Link};
-use crate::protocol::{Inspection, Request, SubscriptionId};
+use crate::protocol::{Event, Inspection, Request, SubscriptionId};
 use crate::{Awaited, Error};
 
 /// An event, and when it happened.
@@ -25,10 +25,10 @@ pub struct Received<E> {
 }
 
 impl<E: FromEvent> Received<E> {
-    fn decode(message: &Message<'static>) -> Result<Self, Error> {
+    fn decode(Event(message): &Event) -> Result<Self, Error> {
         let event = E::from_event(message).map_err(|error| Error::UndecodableEvent {
             error,
-            message: Box::new(message.clone()),
+            message: Box::new(Message::clone(message)),
         })?;
         let timestamp = message.timestamp();
         Ok(Self { event, timestamp })
@@ -75,7 +75,7 @@ impl<L: Link, E: FromEvent> Subscriber<L, E> {
         let event = self
             .link
             .wait(deadline, |session, waker| session.poll_event(id, waker));
-        Received::decode(&*event.await.ok_or(Error::Timeout(Awaited::Event))??)
+        Received::decode(&event.await.ok_or(Error::Timeout(Awaited::Event))??)
     }
 
     /// [`Self::recv`] for a link that reads without the help of its waiters.
@@ -85,7 +85,7 @@ impl<L: Link, E: FromEvent> Subscriber<L, E> {
             .link
             .session()
             .with(|session| session.poll_event(self.id, waker));
-        event.map(|event| Received::decode(&*event?))
+        event.map(|event| Received::decode(&event?))
     }
 
     /// Turns what `recv` gave into an iterator's item. A close just ends the iteration; any other

@@ -10,7 +10,10 @@ use super::Settings;
 
 pub(crate) type SubscriptionId = u64;
 
-type Event = Arc<Message<'static>>;
+/// An event that the queues share. As a mere alias, its lifetime would keep rustc from proving
+/// that the futures which hold one are `Send`.
+#[derive(Clone)]
+pub(crate) struct Event(pub(crate) Arc<Message<'static>>);
 
 /// What a filtered wait has not looked at yet.
 pub(crate) enum Inspection {
@@ -82,7 +85,7 @@ impl Subscriptions {
     }
 
     pub(super) fn publish(&mut self, event: Message<'static>, woken: &mut Vec<Waker>) {
-        let event = Arc::new(event);
+        let event = Event(Arc::new(event));
         for queue in self.queues.values_mut().chain(&mut self.early) {
             if queue.offer(&event, self.max_events, self.max_bytes) {
                 woken.extend(queue.waker.take());
@@ -111,10 +114,10 @@ impl Queue {
 
     /// Queues the event if it is of interest, dropping the oldest ones to make room.
     fn offer(&mut self, event: &Event, max_events: usize, max_bytes: usize) -> bool {
-        if !event.name().is_some_and(self.accepts) {
+        if !event.0.name().is_some_and(self.accepts) {
             return false;
         }
-        let size = event.as_str().len();
+        let size = event.0.as_str().len();
         while self.events.len() >= max_events || self.bytes + size > max_bytes {
             self.missed |= self.inspected == 0;
             if self.remove(0).is_none() {
@@ -123,13 +126,13 @@ impl Queue {
             self.lost += 1;
         }
         self.bytes += size;
-        self.events.push_back(Arc::clone(event));
+        self.events.push_back(event.clone());
         true
     }
 
     fn remove(&mut self, index: usize) -> Option<Event> {
         let event = self.events.remove(index)?;
-        self.bytes -= event.as_str().len();
+        self.bytes -= event.0.as_str().len();
         self.inspected -= usize::from(index < self.inspected);
         Some(event)
     }
@@ -162,7 +165,7 @@ impl Queue {
         match self
             .events
             .iter()
-            .position(|other| Arc::ptr_eq(other, event))
+            .position(|other| Arc::ptr_eq(&other.0, &event.0))
         {
             Some(index) => drop(self.remove(index)),
             // Dropped while the filter ran, but it reached the user after all.

@@ -8,11 +8,13 @@ mod ids;
 mod monitor;
 mod request;
 mod session;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 pub(crate) use calls::Reply;
 pub(crate) use decoder::{DEFAULT_MESSAGE_LIMIT, Decoder};
-pub(crate) use events::{Inspection, SubscriptionId};
+pub(crate) use events::{Event, Inspection, SubscriptionId};
 pub(crate) use ids::CallId;
 pub(crate) use monitor::offers_oob;
 pub(crate) use request::{Outgoing, Request, encode_command};

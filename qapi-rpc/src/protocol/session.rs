@@ -1,16 +1,15 @@
 //! The whole state of one connection.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 use std::task::{Poll, Waker};
 use std::time::Instant;
 
-use qapi_core::{Greeting, Message, MessageKind};
+use qapi_core::{Greeting, MessageKind};
 
 use super::agent::{self, Agent, Next};
 use super::calls::{Calls, Reply};
 use super::decoder::Input;
-use super::events::{Inspection, Queue, SubscriptionId, Subscriptions};
+use super::events::{Event, Inspection, Queue, SubscriptionId, Subscriptions};
 use super::monitor::Monitor;
 use super::trace::Tracer;
 use super::{CallId, Outgoing, Request};
@@ -273,7 +272,7 @@ impl Session {
         &mut self,
         id: SubscriptionId,
         waker: &Waker,
-    ) -> Poll<Result<Arc<Message<'static>>, Error>> {
+    ) -> Poll<Result<Event, Error>> {
         let popped = self.poll_queue(id, waker, Queue::pop);
         popped.map(|popped| popped?.map_err(|count| Error::EventsLost { count }))
     }
@@ -293,7 +292,7 @@ impl Session {
     }
 
     /// Takes an inspected event out of its queue.
-    pub(crate) fn claim_event(&mut self, id: SubscriptionId, event: &Arc<Message<'static>>) {
+    pub(crate) fn claim_event(&mut self, id: SubscriptionId, event: &Event) {
         self.subscriptions.reading(id).claim(event);
     }
 

@@ -1,5 +1,7 @@
 //! What the test packages share: real QEMU programs, and the reference material.
 
+#[cfg(unix)]
+mod agent;
 mod peer;
 mod programs;
 

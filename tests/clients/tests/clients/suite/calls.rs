@@ -1,0 +1,219 @@
+//! Replies, errors and timeouts on a monitor.
+
+use super::*;
+
+#[test]
+fn r14_a_missing_command_is_a_matchable_error_and_can_be_asked_about() {
+    let (qemu, mut peer) = monitor();
+    let call = || qemu.execute_raw("query-cpus", Value::Null).wait();
+    let outcome = during(call, || {
+        let request = peer.expect("query-cpus");
+        peer.refuse(&request, "CommandNotFound");
+    });
+    let error = outcome.unwrap_err();
+    assert_eq!(error.class(), Some(&ErrorClass::CommandNotFound));
+    assert_eq!(
+        error.to_string(),
+        "`query-cpus` failed: CommandNotFound: refused"
+    );
+
+    let schema = json!([
+        {"name": "echo", "meta-type": "command", "arg-type": "0", "ret-type": "int"},
+        {"name": "STOP", "meta-type": "event", "arg-type": "0"},
+        {"name": "int", "meta-type": "builtin", "json-type": "int"},
+    ]);
+    let ask =
+        || ["query-cpus", "echo", "STOP", "int"].map(|name| qemu.supports(name).wait().unwrap());
+    let answers = during(ask, || drop(peer.answer("query-qmp-schema", schema)));
+    assert_eq!(answers, [false, true, true, false]);
+    assert_usable(&qemu, &mut peer);
+}
+
+#[test]
+fn r22_a_large_reply_works_by_default() {
+    let (qemu, mut peer) = monitor();
+    let text = json!("a".repeat(1 << 20));
+    let call = || qemu.execute_raw("large", json!({})).wait();
+    let reply = during(call, || drop(peer.answer("large", text.clone())));
+    assert_eq!(reply.unwrap(), text);
+}
+
+#[test]
+fn r22_a_reply_over_the_limit_has_an_error_of_its_own() {
+    let (qemu, mut peer) = monitor_with(Client::builder().message_limit(1000));
+    let call = start_echo(&qemu, 1);
+    peer.answer("echo", json!("a".repeat(1000)));
+    assert_fails!(
+        call.join().unwrap(),
+        Error::MessageTooLarge { limit: 1000, .. }
+    );
+    assert!(qemu.is_closed());
+    peer.expect_close();
+}
+
+#[test]
+fn r25_a_timeout_is_distinct_and_loses_no_half_read_reply() {
+    let (qemu, mut peer) = monitor();
+    let patient = start_echo(&qemu, 1);
+    let id = peer.expect("echo")["id"].clone();
+    peer.write(r#"{"return": 1"#);
+    let outcome = qemu.with_timeout(SHORT).execute(Echo::new(2)).wait();
+    assert_fails!(outcome, Error::Timeout(Awaited::Reply(command)) if command == "echo");
+    peer.write(format!(r#"23, "id": {id}}}"#));
+    assert_eq!(patient.join().unwrap().unwrap(), 123);
+}
+
+#[test]
+fn r25_a_call_can_outlast_the_default_timeout() {
+    let (stream, peer) = Script::pair();
+    let builder = Client::builder().timeout(SHORT).connect_timeout(LONG);
+    let peer = background(|| peer.negotiated());
+    let qemu = builder.attach(socket(stream)).wait().unwrap();
+    let mut peer = peer.join().unwrap();
+    let slow = start_echo(&qemu.with_timeout(LONG), 1);
+    let request = peer.expect("echo");
+    assert_fails!(qemu.execute(Echo::new(2)).wait(), Error::Timeout(_));
+    peer.reply(&request, json!(1));
+    assert_eq!(slow.join().unwrap().unwrap(), 1);
+}
+
+#[test]
+fn r26_a_late_reply_reaches_no_other_call() {
+    let (qemu, mut peer) = monitor();
+    assert_fails!(
+        qemu.with_timeout(SHORT).execute(Echo::new(1)).wait(),
+        Error::Timeout(_)
+    );
+    let late = peer.expect("echo");
+    let second = start_echo(&qemu, 2);
+    let request = peer.expect("echo");
+    peer.reply(&late, json!(1));
+    peer.send(json!({"return": 3}));
+    peer.reply(&request, json!(2));
+    assert_eq!(second.join().unwrap().unwrap(), 2);
+}
+
+#[test]
+fn r26_replies_are_matched_by_id_in_any_order() {
+    let (qemu, mut peer) = monitor();
+    let calls = [0, 1, 2, 3].map(|value| start_echo(&qemu, value));
+    let requests = [(); 4].map(|()| peer.expect("echo"));
+    for request in requests.iter().rev() {
+        peer.reply(request, request["arguments"]["value"].clone());
+    }
+    assert_eq!(
+        calls.map(|call| call.join().unwrap().unwrap()),
+        [0, 1, 2, 3]
+    );
+}
+
+#[test]
+fn a_call_that_times_out_in_mid_write_is_still_written_whole() {
+    let (qemu, mut peer) = monitor();
+    let text = "a".repeat(2 << 20);
+    let hasty = qemu.with_timeout(SHORT);
+    let outcome = hasty.execute_raw("large", json!({ "text": text })).wait();
+    assert_fails!(outcome, Error::Timeout(Awaited::Reply(_)));
+    assert_fails!(
+        hasty.execute(Echo::new(1)).wait(),
+        Error::Timeout(Awaited::Turn(_))
+    );
+    assert_eq!(peer.expect("large")["arguments"]["text"], text);
+    assert_usable(&qemu, &mut peer);
+}
+
+#[test]
+fn an_error_without_an_id_fails_the_oldest_call_and_its_echoes_fail_no_other() {
+    let (qemu, mut peer) = monitor();
+    let culprit = start_echo(&qemu, 1);
+    peer.expect("echo");
+    let innocent = start_echo(&qemu, 2);
+    let request = peer.expect("echo");
+    for desc in ["first", "second", "third"] {
+        peer.parse_error(desc);
+    }
+    assert_fails!(culprit.join().unwrap(), Error::Command { error, .. } if error.desc == "first");
+    peer.reply(&request, json!(2));
+    assert_eq!(innocent.join().unwrap().unwrap(), 2);
+}
+
+#[test]
+fn a_second_unparsed_command_is_found_out_by_a_later_reply() {
+    let (qemu, mut peer) = monitor();
+    for desc in ["first", "second"] {
+        let call = start_echo(&qemu, 1);
+        peer.expect("echo");
+        peer.parse_error(desc);
+        if desc == "second" {
+            peer.answer("query-version", json!({}));
+        }
+        assert_fails!(call.join().unwrap(), Error::Command { error, .. } if error.desc == desc);
+    }
+    assert_usable(&qemu, &mut peer);
+}
+
+#[test]
+fn an_error_without_an_id_for_a_timed_out_call_fails_no_other() {
+    let (qemu, mut peer) = monitor();
+    assert_fails!(
+        qemu.with_timeout(SHORT).execute(Echo::new(1)).wait(),
+        Error::Timeout(_)
+    );
+    peer.expect("echo");
+    let innocent = start_echo(&qemu, 2);
+    let request = peer.expect("echo");
+    peer.parse_error("about the first");
+    peer.reply(&request, json!(2));
+    assert_eq!(innocent.join().unwrap().unwrap(), 2);
+}
+
+#[test]
+fn what_cannot_be_decoded_or_encoded_costs_only_that_call() {
+    let (qemu, mut peer) = monitor();
+    let call = start_echo(&qemu, 1);
+    peer.answer("echo", json!("one"));
+    assert_fails!(call.join().unwrap(), Error::Decode(error) if error.command() == Some("echo"));
+    for arguments in [json!({"text": "\u{FFFF}"}), json!([1])] {
+        assert_fails!(qemu.execute_raw("echo", arguments).wait(), Error::Encode(_));
+    }
+    peer.send(json!({"a-new-kind-of-message": {}}));
+    assert_usable(&qemu, &mut peer);
+}
+
+#[test]
+fn a_protocol_violation_ends_the_connection() {
+    for violation in [
+        r#"{"return": inf}"#,
+        r#"{"id": 1}"#,
+        "[]",
+        r#"{"execute": "x"}"#,
+        r#"{"QMP": {}}"#,
+    ] {
+        let (qemu, mut peer) = monitor();
+        let call = start_echo(&qemu, 1);
+        peer.expect("echo");
+        peer.write(violation);
+        assert_fails!(call.join().unwrap(), Error::Protocol(_));
+        assert_fails!(qemu.execute(Echo::new(2)).wait(), Error::Protocol(_));
+        peer.expect_close();
+    }
+}
+
+#[test]
+fn r35_a_monitor_can_have_a_silent_command_too() {
+    let (qemu, mut peer) = monitor();
+    for fails in [false, true] {
+        let outcome = during(
+            || qemu.execute(Silent {}).wait(),
+            || {
+                let request = peer.expect("silent");
+                if fails {
+                    peer.refuse(&request, "GenericError");
+                }
+                peer.answer("query-version", json!({}));
+            },
+        );
+        assert_eq!(outcome.is_err(), fails, "{outcome:?}");
+    }
+    assert_usable(&qemu, &mut peer);
+}

@@ -1,0 +1,232 @@
+//! Transports and the handshake.
+
+use std::collections::HashSet;
+use std::net::TcpListener;
+use std::os::unix::net::UnixListener;
+use std::time::Duration;
+
+use qapi_schema::Version;
+use rustix::net::{AddressFamily, SocketAddrUnix, SocketType};
+
+use super::super::{opaque, tcp_listener, unix_listener};
+use super::*;
+
+#[test]
+fn the_greeting_is_kept_and_oob_is_asked_for_only_if_offered() {
+    for (offered, asked) in [
+        (&["new", "oob"][..], json!({"enable": ["oob"]})),
+        (&[], json!(null)),
+    ] {
+        let (connecting, mut peer) = connecting(Client::builder());
+        peer.greet_with(offered);
+        assert_eq!(peer.answer("qmp_capabilities", json!({})), asked);
+        let qemu = connecting.join().unwrap().unwrap();
+        assert_eq!(qemu.version(), Version::new(9, 2, 1));
+        assert_eq!(qemu.greeting().capabilities, offered);
+    }
+}
+
+#[test]
+fn r18_an_event_before_the_greeting_is_kept() {
+    let (connecting, mut peer) = connecting(Client::builder());
+    peer.event("STOP", json!({}));
+    let _peer = peer.negotiated();
+    let qemu = connecting.join().unwrap().unwrap();
+    for mut events in [qemu.subscribe::<Named>(), qemu.subscribe::<Named>()] {
+        assert_eq!(events.recv_timeout(LONG).wait().unwrap().event.0, "STOP");
+    }
+    let replayed = qemu.subscribe::<Named>().recv_timeout(SHORT).wait();
+    assert_fails!(replayed, Error::Timeout(Awaited::Event));
+}
+
+#[test]
+fn r19_an_event_is_not_taken_for_the_negotiations_reply() {
+    let (connecting, mut peer) = connecting(Client::builder());
+    peer.greet();
+    peer.expect("qmp_capabilities");
+    peer.event("STOP", json!({}));
+    peer.send(json!({"return": {}}));
+    let qemu = connecting.join().unwrap().unwrap();
+    let mut events = qemu.subscribe::<Named>();
+    assert_usable(&qemu, &mut peer);
+    assert_eq!(events.recv_timeout(LONG).wait().unwrap().event.0, "STOP");
+}
+
+#[test]
+fn replies_owed_to_the_previous_client_are_dropped() {
+    let (connecting, mut peer) = connecting(Client::builder());
+    peer.send(json!({"return": {}}));
+    peer.greet();
+    let request = peer.expect("qmp_capabilities");
+    peer.send(json!({"return": {}, "id": 1}));
+    peer.send(json!({"return": {"status": "running"}}));
+    peer.refuse(&json!({"id": "theirs"}), "GenericError");
+    peer.parse_error("theirs");
+    peer.refuse(&request, "DeviceNotActive");
+    let error = connecting.join().unwrap().unwrap_err();
+    assert_eq!(error.class(), Some(&ErrorClass::DeviceNotActive));
+    peer.expect_close();
+}
+
+#[test]
+fn ids_differ_between_connections() {
+    let mut ids = HashSet::new();
+    for _ in 0..10 {
+        let (connecting, mut peer) = connecting(Client::builder());
+        peer.greet();
+        let negotiation = peer.expect("qmp_capabilities");
+        peer.reply(&negotiation, json!({}));
+        let _call = start_echo(&connecting.join().unwrap().unwrap(), 1);
+        for request in [negotiation, peer.expect("echo")] {
+            assert!(ids.insert(request["id"].as_u64().unwrap()));
+        }
+    }
+}
+
+#[test]
+fn r20_a_close_before_the_greeting_is_an_error() {
+    let (connecting, mut peer) = connecting(Client::builder());
+    peer.stream().shutdown(std::net::Shutdown::Write).unwrap();
+    assert_fails!(connecting.join().unwrap(), Error::Closed);
+    peer.expect_close();
+}
+
+#[test]
+fn r21_a_monitor_that_never_greets_times_out_with_a_hint() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("qmp");
+    let _listener = UnixListener::bind(&path).unwrap();
+    let error = Client::builder()
+        .timeout(SHORT)
+        .connect(&path)
+        .wait()
+        .unwrap_err();
+    assert!(error.to_string().contains("another client"), "{error}");
+    assert_fails!(Err::<(), _>(error), Error::Timeout(Awaited::Greeting));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn r21_a_full_backlog_times_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("qmp");
+    let listener = rustix::net::socket(AddressFamily::UNIX, SocketType::STREAM, None).unwrap();
+    rustix::net::bind(&listener, &SocketAddrUnix::new(&path).unwrap()).unwrap();
+    rustix::net::listen(&listener, 0).unwrap();
+    let _first = std::os::unix::net::UnixStream::connect(&path).unwrap();
+    let outcome = Client::builder().timeout(SHORT).connect(&path).wait();
+    assert_fails!(outcome, Error::Timeout(Awaited::Connection(_)));
+}
+
+#[test]
+fn r21_the_connect_timeout_covers_the_negotiation() {
+    let (connecting, mut peer) = connecting(Client::builder().connect_timeout(SHORT));
+    let _ = std::io::Write::write(
+        &mut peer.stream(),
+        br#"{"QMP":{"version":{"qemu":{"major":1,"minor":0,"micro":0}}}}"#,
+    );
+    assert_fails!(connecting.join().unwrap(), Error::Timeout(_));
+    while peer.read().is_some() {}
+}
+
+#[test]
+fn a_peer_that_speaks_something_else_is_a_protocol_error() {
+    for (text, cause) in [
+        (
+            &b"QEMU 9.2.1 monitor - type 'help'\r\n"[..],
+            "starts with 'Q'",
+        ),
+        (b"\xFF\xFB\x01", "telnet"),
+        (br#"{"QMP": {"version": 3}}"#, "greeting is malformed"),
+    ] {
+        let (connecting, mut peer) = connecting(Client::builder());
+        peer.write(text);
+        assert_fails!(connecting.join().unwrap(), Error::Protocol(text) if text.contains(cause));
+    }
+}
+
+#[test]
+fn a_missing_socket_fails_at_once_unless_it_is_waited_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("late");
+    let message = Client::connect(&path).wait().unwrap_err().to_string();
+    assert!(message.starts_with(&format!("cannot connect to unix:{}: ", path.display())));
+    assert_fails!(Client::connect("tcp:nowhere").wait(), Error::Address(_));
+
+    let patient = Client::builder().wait_for_socket(true);
+    let outcome = patient.clone().timeout(SHORT).connect(&path).wait();
+    assert_fails!(outcome, Error::Timeout(Awaited::Connection(_)));
+
+    let address = path.clone();
+    let connecting = background(|| patient.timeout(Duration::MAX).connect(address).wait());
+    std::thread::sleep(SHORT);
+    let stream = UnixListener::bind(&path).unwrap().accept().unwrap().0;
+    let mut peer = Script::new(stream).negotiated();
+    assert_usable(&connecting.join().unwrap().unwrap(), &mut peer);
+}
+
+#[test]
+fn tcp_carries_commands_but_no_descriptors() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = listener.local_addr().unwrap().port();
+    for host in ["127.0.0.1", "localhost"] {
+        let connecting = background(move || Client::connect(format!("tcp:{host}:{port}")).wait());
+        let mut peer = Script::new(listener.accept().unwrap().0).negotiated();
+        let qemu = connecting.join().unwrap().unwrap();
+        let outcome = qemu.execute_with_fd(Echo::new(1), &listener).wait();
+        assert_fails!(outcome, Error::Unsupported(_));
+        let call = start_echo(&qemu, 2);
+        assert_eq!(peer.answer("echo", json!(2))["value"], 2);
+        assert_eq!(call.join().unwrap().unwrap(), 2);
+    }
+}
+
+#[test]
+fn any_stream_will_do() {
+    let (stream, peer) = Script::pair();
+    let connecting = background(|| {
+        Client::builder()
+            .timeout(LONG)
+            .attach(opaque(stream))
+            .wait()
+    });
+    let mut peer = peer.negotiated();
+    let qemu = connecting.join().unwrap().unwrap();
+    assert_usable(&qemu, &mut peer);
+    let mut events = qemu.subscribe::<Named>();
+    assert_fails!(events.recv_timeout(SHORT).wait(), Error::Timeout(_));
+    assert_usable(&qemu, &mut peer);
+    drop(qemu);
+    peer.expect_close();
+}
+
+#[test]
+fn a_peer_that_connects_to_us_is_accepted() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("qmp");
+    let listener = unix_listener(UnixListener::bind(&path).unwrap());
+    let outcome = Client::builder().timeout(SHORT).accept(&listener).wait();
+    assert_fails!(outcome, Error::Timeout(Awaited::Peer));
+    let stream = std::os::unix::net::UnixStream::connect(&path).unwrap();
+    let peer = background(|| Script::new(stream).negotiated());
+    let qemu = Client::builder()
+        .timeout(LONG)
+        .accept(&listener)
+        .wait()
+        .unwrap();
+    assert_usable(&qemu, &mut peer.join().unwrap());
+
+    let listener = tcp_listener(TcpListener::bind("127.0.0.1:0").unwrap());
+    let stream = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+    let call = background(move || {
+        let agent = GuestAgent::builder()
+            .timeout(LONG)
+            .accept(&listener)
+            .wait()?;
+        agent.execute(Echo::new(1)).wait()
+    });
+    let mut peer = Script::new(stream);
+    peer.answer_sync();
+    peer.answer("echo", json!(1));
+    assert_eq!(call.join().unwrap().unwrap(), 1);
+}

@@ -1,0 +1,63 @@
+//! Commands and events for scripted peers, implemented by hand as a user could.
+
+use qapi_schema::{Command, DecodeError, Empty, Event, FromEvent, Message, OobCommand};
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize)]
+pub struct Echo {
+    value: u64,
+}
+
+impl Echo {
+    pub fn new(value: u64) -> Self {
+        Self { value }
+    }
+}
+
+impl Command for Echo {
+    const NAME: &str = "echo";
+    type Returns = u64;
+    const ALLOW_OOB: bool = true;
+}
+
+impl OobCommand for Echo {}
+
+#[derive(Serialize)]
+pub struct Silent {}
+
+impl Command for Silent {
+    const NAME: &str = "silent";
+    type Returns = Empty;
+    const SUCCESS_RESPONSE: bool = false;
+}
+
+#[derive(Serialize)]
+pub struct Quit {}
+
+impl Command for Quit {
+    const NAME: &str = "quit";
+    type Returns = Empty;
+}
+
+#[derive(Debug, Deserialize)]
+pub struct DeviceDeleted {
+    pub device: String,
+}
+
+impl Event for DeviceDeleted {
+    const NAME: &str = "DEVICE_DELETED";
+}
+
+/// The name of any event.
+#[derive(Debug)]
+pub struct Named(pub String);
+
+impl FromEvent for Named {
+    fn accepts(_: &str) -> bool {
+        true
+    }
+
+    fn from_event(message: &Message<'_>) -> Result<Self, DecodeError> {
+        Ok(Self(message.name().unwrap().to_owned()))
+    }
+}
