@@ -60,7 +60,7 @@ pub enum Error {
         /// How many were dropped since the last such report.
         count: u64,
     },
-    /// This connection cannot do what was asked, for the reason given. Nothing was sent.
+    /// The peer or the transport cannot do what was asked, for the reason given. Nothing was sent.
     Unsupported(&'static str),
     /// The text given is not an address.
     Address(AddressError),

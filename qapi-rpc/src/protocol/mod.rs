@@ -6,6 +6,7 @@ mod decoder;
 mod events;
 mod ids;
 mod monitor;
+mod parser_limits;
 mod request;
 mod session;
 #[cfg(test)]

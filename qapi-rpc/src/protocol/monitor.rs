@@ -1,6 +1,7 @@
 //! What is particular to a QMP monitor: the greeting, pipelining and out-of-band commands.
 
 use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 use qapi_core::{Greeting, JsonMap, Message, MessageKind};
 
@@ -14,6 +15,18 @@ const WINDOW_WITH_OOB: usize = 7;
 
 /// Otherwise the window only bounds how many commands a frozen QEMU finds when it thaws.
 const WINDOW: usize = 64;
+
+/// A QEMU that has not taken a descriptor by then is stuck, which is what out-of-band is for.
+const LONGEST_HUSH: Duration = Duration::from_millis(250);
+
+/// For how long out-of-band commands still wait behind the latest descriptor.
+#[derive(Default, Clone, Copy, PartialEq)]
+enum Hush {
+    #[default]
+    Untimed,
+    Until(Instant),
+    Over,
+}
 
 /// A command that has been sent and not answered, whether or not its caller still waits.
 struct InFlight {
@@ -38,6 +51,7 @@ pub(super) struct Monitor {
     pub(super) greeting: Option<Greeting>,
     negotiation: Negotiation,
     in_flight: VecDeque<InFlight>,
+    hush: Hush,
     /// The latest error without an id since the last in-band reply that had one.
     anonymous_error: Option<Message<'static>>,
     /// Whether a command in flight can only be settled by the reply to a later one.
@@ -59,6 +73,9 @@ impl Monitor {
         if self.negotiation == Negotiation::Unsent {
             self.negotiation = Negotiation::Sent(request.id);
         }
+        if request.has_descriptor() {
+            self.hush = Hush::Untimed;
+        }
         self.needs_barrier = request.silent || (self.needs_barrier && request.out_of_band);
         self.in_flight.push_back(InFlight {
             id: request.id,
@@ -72,27 +89,51 @@ impl Monitor {
     fn next_in(&self, queue: &VecDeque<Request>) -> Option<usize> {
         // Until then an out-of-band command could overtake the negotiation that allows it.
         let negotiated = self.negotiation == Negotiation::Confirmed;
-        if let Some(index) = queue.iter().position(|r| r.out_of_band && negotiated) {
-            return Some(index);
+        if negotiated && (!self.is_passing_descriptor() || self.hush == Hush::Over) {
+            if let Some(index) = queue.iter().position(|request| request.out_of_band) {
+                return Some(index);
+            }
         }
         let index = queue.iter().position(|request| !request.out_of_band)?;
-        let request = &queue[index];
-        // QEMU holds one received descriptor, and replaces it with the next that it reads.
-        let descriptor_must_wait =
-            request.has_descriptor() && self.in_flight.iter().any(|sent| sent.has_descriptor);
         // A silent command leaves a place for its barrier.
-        let fits = self.free_places() > usize::from(request.silent);
-        (fits && !descriptor_must_wait).then_some(index)
+        (self.free_places() > usize::from(queue[index].silent)).then_some(index)
     }
 
     fn free_places(&self) -> usize {
-        let window = if self.offers_oob() {
-            WINDOW_WITH_OOB
-        } else {
-            WINDOW
+        let window = match self.offers_oob() {
+            _ if self.is_passing_descriptor() => 0,
+            true => WINDOW_WITH_OOB,
+            false => WINDOW,
         };
         let in_band = self.in_flight.iter().filter(|sent| !sent.out_of_band);
         window.saturating_sub(in_band.count())
+    }
+
+    /// Nothing should follow a descriptor until its command is answered. QEMU holds only the last
+    /// one that it received, and its reading thread touches that on every read, with no lock
+    /// against the command that takes it. One more byte at that moment can crash QEMU.
+    fn is_passing_descriptor(&self) -> bool {
+        self.in_flight
+            .iter()
+            .any(|sent| sent.has_descriptor && !sent.silent)
+    }
+
+    /// Times how long a descriptor holds up out-of-band commands. Says when to be called again.
+    pub(super) fn tick(&mut self, now: Instant, queue: &VecDeque<Request>) -> Option<Instant> {
+        if !self.is_passing_descriptor() || !queue.iter().any(|request| request.out_of_band) {
+            return None;
+        }
+        let until = match self.hush {
+            Hush::Untimed => now + LONGEST_HUSH,
+            Hush::Until(until) => until,
+            Hush::Over => return None,
+        };
+        self.hush = if now < until {
+            Hush::Until(until)
+        } else {
+            Hush::Over
+        };
+        Some(until)
     }
 
     /// Handles any message but an event.

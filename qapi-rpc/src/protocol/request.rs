@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::os::fd::OwnedFd;
 
 use qapi_core::envelope::{self, Dispatch};
-use qapi_core::{Command, EncodeError, OobCommand};
+use qapi_core::{Command, OobCommand};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -45,9 +45,10 @@ pub(crate) fn encode_command(
     name: &str,
     arguments: &impl Serialize,
     id: Option<u64>,
-) -> Result<Vec<u8>, EncodeError> {
+) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::with_capacity(128);
     envelope::write_command(&mut bytes, dispatch, name, arguments, id.as_ref())?;
+    super::parser_limits::check(&bytes)?;
     bytes.push(b'\n');
     Ok(bytes)
 }
@@ -102,6 +103,8 @@ impl Request {
 
     #[cfg(unix)]
     pub(crate) fn with_descriptor(mut self, descriptor: OwnedFd) -> Self {
+        // Not even the line end may follow: see `Monitor::is_passing_descriptor`.
+        self.outgoing.bytes.pop();
         self.outgoing.descriptor = Some(descriptor);
         self
     }

@@ -170,7 +170,7 @@ impl Session {
     /// Lets time pass, and says when to write any output and call this again.
     pub(crate) fn tick(&mut self, now: Instant) -> Option<Instant> {
         match &mut self.dialect {
-            Dialect::Monitor(_) => None,
+            Dialect::Monitor(monitor) => monitor.tick(now, &self.queue),
             Dialect::Agent(agent) => match agent.tick(now) {
                 true => Some(now),
                 false => Some(now + agent::FIRST_RETRY),

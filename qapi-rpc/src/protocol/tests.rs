@@ -83,24 +83,52 @@ fn the_right_number_without_the_sentinel_is_no_sync() {
     assert!(session.poll_synced(Waker::noop()).is_pending());
 }
 
-#[test]
-fn out_of_band_waits_until_the_negotiation_is_certain() {
+/// A monitor's session that has sent its negotiation, and that negotiation's id.
+fn negotiating() -> (Session, Value) {
     let mut session = session(Peer::Monitor);
     let version = json!({"qemu": {"major": 9, "minor": 2, "micro": 0}});
     receive(
         &mut session,
         json!({"QMP": {"version": version, "capabilities": ["oob"]}}),
     );
-    session
-        .submit(Request::raw("qmp_capabilities", &Value::Null).unwrap())
-        .unwrap();
-    let negotiation = sent(&mut session).unwrap();
+    session.submit(request("qmp_capabilities")).unwrap();
+    let id = sent(&mut session).unwrap()["id"].clone();
+    (session, id)
+}
+
+fn request(name: &str) -> Request {
+    let mut request = Request::raw(name, &Value::Null).unwrap();
+    request.out_of_band = name == "yank";
+    request
+}
+
+#[test]
+fn out_of_band_waits_until_the_negotiation_is_certain() {
+    let (mut session, id) = negotiating();
     // This may be what the previous client was owed.
     receive(&mut session, json!({"return": {}}));
-    let mut yank = Request::raw("yank", &Value::Null).unwrap();
-    yank.out_of_band = true;
-    session.submit(yank).unwrap();
+    session.submit(request("yank")).unwrap();
     assert_eq!(sent(&mut session), None);
-    receive(&mut session, json!({"return": {}, "id": negotiation["id"]}));
+    receive(&mut session, json!({"return": {}, "id": id}));
     assert_eq!(sent(&mut session).unwrap()["execute"], "yank");
+}
+
+#[test]
+#[cfg(unix)]
+fn out_of_band_waits_a_moment_behind_each_descriptor() {
+    let (mut session, mut id) = negotiating();
+    let mut now = Instant::now();
+    for _ in 0..2 {
+        receive(&mut session, json!({"return": {}, "id": id}));
+        let descriptor = std::fs::File::open("/dev/null").unwrap().into();
+        session
+            .submit(request("getfd").with_descriptor(descriptor))
+            .unwrap();
+        id = sent(&mut session).unwrap()["id"].clone();
+        session.submit(request("yank")).unwrap();
+        now = session.tick(now).unwrap();
+        assert_eq!(sent(&mut session), None);
+        session.tick(now);
+        assert_eq!(sent(&mut session).unwrap()["execute"], "yank");
+    }
 }

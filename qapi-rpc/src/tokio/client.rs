@@ -108,7 +108,7 @@ impl Client {
 
     /// Runs a command such as `getfd` or `add-fd`, passing a copy of `fd` along with it.
     ///
-    /// Such calls take turns, so each command gets its own descriptor. It is
+    /// Other commands wait for its reply, so each gets its own descriptor. It is
     /// [`Error::Unsupported`] on anything but a Unix socket. [Cancelling](Call#cancelling) closes
     /// the copy, unless the command is on its way.
     #[cfg(unix)]
