@@ -1,4 +1,4 @@
-//! Commands and events for scripted peers, implemented by hand as a user could.
+//! Commands and events. Those for scripted peers are implemented by hand, as a user could.
 
 use qapi_schema::{Command, DecodeError, Empty, Event, FromEvent, Message, OobCommand};
 use serde::{Deserialize, Serialize};
@@ -39,6 +39,20 @@ impl Command for Quit {
     type Returns = Empty;
 }
 
+/// Repeats a member, which QEMU answers with an error that has no id.
+pub struct Unparsable;
+
+impl Serialize for Unparsable {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map([("a", 1), ("a", 2)])
+    }
+}
+
+impl Command for Unparsable {
+    const NAME: &str = "unparsable";
+    type Returns = Empty;
+}
+
 #[derive(Debug, Deserialize)]
 pub struct DeviceDeleted {
     pub device: String,
@@ -60,4 +74,35 @@ impl FromEvent for Named {
     fn from_event(message: &Message<'_>) -> Result<Self, DecodeError> {
         Ok(Self(message.name().unwrap().to_owned()))
     }
+}
+
+/// For the real QEMUs.
+pub mod qmp {
+    qapi_schema::qapi_schema!(
+        qmp = "5.2"..="11.1",
+        only = [
+            "add-fd",
+            "blockdev-backup",
+            "closefd",
+            "getfd",
+            "human-monitor-command",
+            "migrate-pause",
+            "query-status",
+            "query-yank",
+            "quit",
+            "stop",
+            "BLOCK_JOB_COMPLETED",
+            "JOB_STATUS_CHANGE",
+            "SHUTDOWN",
+            "STOP",
+        ]
+    );
+}
+
+/// For the real guest agents.
+pub mod qga {
+    qapi_schema::qapi_schema!(
+        qga = "5.2"..="11.1",
+        only = ["guest-info", "guest-ping", "guest-sync"]
+    );
 }

@@ -6,6 +6,8 @@ mod calls;
 mod closing;
 mod connecting;
 mod events;
+mod real_agent;
+mod real_qemu;
 mod scheduling;
 
 use std::thread::JoinHandle;
@@ -15,7 +17,7 @@ use serde_json::{Value, json};
 
 use super::{Client, GuestAgent, Wait, socket};
 use crate::script::{LONG, SHORT, Script, assert_fails, background};
-use crate::types::{DeviceDeleted, Echo, Named, Quit, Silent};
+use crate::types::{DeviceDeleted, Echo, Named, Quit, Silent, Unparsable};
 
 pub fn monitor() -> (Client, Script) {
     monitor_with(Client::builder())

@@ -93,10 +93,9 @@ fn receive_with_file(peer: &mut Script) -> (Value, String) {
         .read_to_string(&mut text)
         .unwrap();
     assert!(descriptors.next().is_none());
-    (
-        serde_json::from_slice(&bytes[..read.unwrap().bytes]).unwrap(),
-        text,
-    )
+    let command = &bytes[..read.unwrap().bytes];
+    assert_eq!(command.last(), Some(&b'}'), "not even a line end follows");
+    (serde_json::from_slice(command).unwrap(), text)
 }
 
 #[test]
@@ -121,7 +120,7 @@ fn r31_each_descriptor_travels_with_its_own_command() {
 }
 
 #[test]
-fn r31_a_descriptor_waits_for_the_reply_to_the_last_even_if_that_timed_out() {
+fn r31_nothing_follows_a_descriptor_until_its_reply_even_after_a_timeout() {
     let (qemu, mut peer) = monitor();
     let pass = |qemu: &Client, value| {
         qemu.execute_with_fd(Echo::new(value), file_holding(value))
@@ -130,6 +129,10 @@ fn r31_a_descriptor_waits_for_the_reply_to_the_last_even_if_that_timed_out() {
     let hasty = qemu.with_timeout(SHORT);
     assert_fails!(pass(&hasty, 1), Error::Timeout(Awaited::Reply(_)));
     assert_fails!(pass(&hasty, 2), Error::Timeout(Awaited::Turn(_)));
+    assert_fails!(
+        hasty.execute(Echo::new(2)).wait(),
+        Error::Timeout(Awaited::Turn(_))
+    );
     let outcome = during(
         || pass(&qemu, 3),
         || {
@@ -141,4 +144,22 @@ fn r31_a_descriptor_waits_for_the_reply_to_the_last_even_if_that_timed_out() {
         },
     );
     assert_eq!(outcome.unwrap(), 3);
+}
+
+#[test]
+fn a_descriptor_that_a_stuck_peer_does_not_take_holds_up_no_out_of_band_command() {
+    let (qemu, mut peer) = monitor();
+    let stuck = qemu
+        .with_timeout(SHORT)
+        .execute_with_fd(Echo::new(1), file_holding(1));
+    assert_fails!(stuck.wait(), Error::Timeout(Awaited::Reply(_)));
+    receive_with_file(&mut peer);
+    let outcome = during(
+        || qemu.execute_oob(Echo::new(2)).wait(),
+        || {
+            let request = peer.read().unwrap();
+            peer.reply(&request, json!(2));
+        },
+    );
+    assert_eq!(outcome.unwrap(), 2);
 }
