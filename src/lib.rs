@@ -1,5 +1,8 @@
 //! Typed QMP, guest agent and storage daemon bindings, generated from QEMU's QAPI schemas.
 
+#[cfg(doctest)]
+mod manual;
+
 pub use qapi_core::*;
 pub use qapi_rpc::*;
 

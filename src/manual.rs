@@ -1,0 +1,7 @@
+//! Runs the manual's Rust blocks as doctests.
+
+#[doc = include_str!("../docs/mock.md")]
+struct Mock;
+
+#[doc = include_str!("../docs/server.md")]
+struct Server;
