@@ -124,6 +124,14 @@ impl Session {
     }
 }
 
+/// A reader that ends in the middle of a request must not leave the writer waiting for it.
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.outbox.finish(Ok(()));
+        self.outbox.end_turn();
+    }
+}
+
 fn check_envelope(request: &Message<'_>) -> Reply<()> {
     let is_foreign = |name: &&str| !matches!(*name, "execute" | "arguments" | "id");
     let problem = if request.kind() == MessageKind::ExecOob {

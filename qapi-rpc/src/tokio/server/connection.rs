@@ -38,7 +38,8 @@ pub(super) async fn serve(
         outbox.close(written.await.unwrap_or(Ok(())));
     };
     let reading = async {
-        outbox.finish(read_all(Session::new(&slot), source, service).await);
+        let mut session = Session::new(&slot);
+        outbox.finish(read_all(&mut session, source, service).await);
     };
     unless(outbox.queue.until(Queue::cut), both(writing, reading)).await;
     outbox.outcome()
@@ -60,7 +61,7 @@ async fn both(first: impl Future<Output = ()>, second: impl Future<Output = ()>)
 }
 
 async fn read_all(
-    mut session: Session,
+    session: &mut Session,
     mut source: Source,
     service: &AsyncService,
 ) -> io::Result<()> {
@@ -79,7 +80,7 @@ async fn read_all(
             }
             if let Some(request) = session.receive(&mut bytes) {
                 let request = Arc::new(request);
-                let outcome = run(service, &request, &session).await;
+                let outcome = run(service, &request, session).await;
                 session.answer(&request, outcome);
             }
             session.outbox.end_turn();
