@@ -213,6 +213,7 @@ fn push_prose(markdown: &mut String, text: &str) {
             b'`' | b'@' => {
                 literal_span(&text[at..], at > 0 && bytes[at - 1].is_ascii_alphanumeric())
             }
+            b':' => role(&text[at..]).map(|length| (String::new(), length)),
             b'h' if at + 4 < bytes.len() && bytes[at + 3] == b'p' => link(&text[at..]),
             _ => None,
         };
@@ -267,4 +268,12 @@ fn link(text: &str) -> Option<(String, usize)> {
     let end = text.find(|c: char| !c.is_ascii_alphanumeric() && !"-._~:/?#@!$&+,;=%".contains(c));
     let address = text[..end.unwrap_or(text.len())].trim_end_matches(['.', ',', ';', ':']);
     Some((format!("<{address}>"), address.len()))
+}
+
+/// The length of a leading role such as `:ref:`, which says how to link the literal after it.
+fn role(text: &str) -> Option<usize> {
+    let rest = text
+        .strip_prefix(':')?
+        .trim_start_matches(|c: char| c.is_ascii_lowercase());
+    (rest.starts_with(":`") && rest.len() + 1 < text.len()).then(|| text.len() - rest.len() + 1)
 }
