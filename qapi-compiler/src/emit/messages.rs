@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use super::Emitter;
 use super::docs::Item;
 use super::scope::Scope;
 use super::structure::{EXTRA_FIELD, Field};
+use super::{Emitter, PRELUDE};
 use crate::model::{Command, Meta, Payload, TypeRef};
 use crate::names::{self, UNRECOGNIZED};
 
@@ -125,7 +125,7 @@ impl<'a> Emitter<'a> {
     fn open_module(&mut self, module: &str, wire_names: impl Iterator<Item = &'a String>) {
         let items: Vec<_> = wire_names.map(|name| names::message_type(name)).collect();
         self.scope = Scope::child(&items);
-        line!(self, "pub mod {module} {{ use super::rt;");
+        line!(self, "pub mod {module} {{ use super::rt; {PRELUDE}");
     }
 
     pub(super) fn close_module(&mut self) {

@@ -43,6 +43,9 @@ pub struct Options {
     pub async_server: bool,
 }
 
+/// Opens each generated module, since the caller may have turned the implicit prelude off.
+const PRELUDE: &str = "#[allow(unused_imports)] use ::std::prelude::v1::*;";
+
 /// Who reads the output.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reader {
@@ -62,6 +65,7 @@ pub(crate) fn emit(schema: &Schema, options: &Options, reader: Reader) -> String
         scope: Scope::root(),
         output: String::new(),
     };
+    line!(emitter, "{PRELUDE}");
     for def in model.types.values() {
         let name = names::type_name(&def.name);
         match &def.shape {

@@ -1,7 +1,7 @@
 //! The module `server`: a trait of handlers, its dispatch, and the schema's description.
 
-use super::Emitter;
 use super::scope::Scope;
+use super::{Emitter, PRELUDE};
 use crate::release::Release;
 use crate::{introspection, names};
 
@@ -42,7 +42,7 @@ impl Emitter<'_> {
     pub(super) fn server(&mut self, release: Option<Release>, with_async: bool) {
         self.doc("The server's side: implement [`Handler`](server::Handler), and pass it to [`service`](server::service).");
         self.scope = Scope::child(&[]);
-        line!(self, "pub mod server {{ use super::rt;");
+        line!(self, "pub mod server {{ use super::rt; {PRELUDE}");
         self.interface(release);
         for flavour in [&SYNCHRONOUS]
             .into_iter()

@@ -1,0 +1,21 @@
+mod unknown_types {
+    qapi_schema::qapi_schema!(concat!(env!("FIXTURES"), "/faulty/top.json"));
+}
+
+mod double_quotes {
+    qapi_schema::qapi_schema!(concat!(env!("FIXTURES"), "/faulty/quotes.json"));
+}
+
+mod collision {
+    qapi_schema::qapi_schema!(concat!(env!("FIXTURES"), "/faulty/collision.json"));
+}
+
+mod cannot_merge {
+    qapi_schema::qapi_schema!([concat!(env!("FIXTURES"), "/v2.json"), concat!(env!("FIXTURES"), "/faulty/v3.json")]);
+}
+
+mod folder {
+    qapi_schema::qapi_schema!(".");
+}
+
+fn main() {}
