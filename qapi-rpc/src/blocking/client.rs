@@ -86,6 +86,14 @@ impl Client {
 
     /// Runs a command out of band: ahead of those that are queued, even while QEMU is stuck in
     /// one. It is [`Error::Unsupported`] if the peer's greeting did not offer that.
+    ///
+    /// Only a command with `allow-oob` will do:
+    ///
+    /// ```compile_fail,E0277
+    /// fn run(qemu: &qapi_rpc::blocking::Client, command: impl qapi_core::Command) {
+    ///     qemu.execute_oob(command);
+    /// }
+    /// ```
     pub fn execute_oob<C: OobCommand>(&self, command: C) -> Result<C::Returns, Error> {
         complete(self.handle.call(Request::out_of_band(&command)))
     }

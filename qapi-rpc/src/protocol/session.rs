@@ -31,7 +31,7 @@ pub(crate) struct Settings {
 }
 
 enum Dialect {
-    Monitor(Monitor),
+    Monitor(Box<Monitor>),
     Agent(Agent),
 }
 
@@ -61,7 +61,7 @@ impl Session {
     pub(crate) fn new(peer: Peer, settings: &Settings, label: &str) -> Self {
         Self {
             dialect: match peer {
-                Peer::Monitor => Dialect::Monitor(Monitor::default()),
+                Peer::Monitor => Dialect::Monitor(Box::default()),
                 Peer::Agent => Dialect::Agent(Agent::new()),
             },
             queue: VecDeque::new(),
@@ -180,12 +180,13 @@ impl Session {
 
     /// Waits for a monitor's greeting.
     pub(crate) fn poll_greeting(&mut self, waker: &Waker) -> Poll<Result<Greeting, Error>> {
-        match &self.dialect {
-            Dialect::Monitor(Monitor {
-                greeting: Some(greeting),
-                ..
-            }) => Poll::Ready(Ok(greeting.clone())),
-            _ => self.poll_failure(waker).map(Err),
+        let greeting = match &self.dialect {
+            Dialect::Monitor(monitor) => monitor.greeting.clone(),
+            Dialect::Agent(_) => None,
+        };
+        match greeting {
+            Some(greeting) => Poll::Ready(Ok(greeting)),
+            None => self.poll_failure(waker).map(Err),
         }
     }
 

@@ -8,6 +8,7 @@
 
 mod blocking;
 mod channel;
+mod examples;
 mod script;
 mod tokio;
 mod types;

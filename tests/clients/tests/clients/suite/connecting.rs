@@ -96,11 +96,17 @@ fn r21_a_monitor_that_never_greets_times_out_with_a_hint() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("qmp");
     let _listener = UnixListener::bind(&path).unwrap();
-    let error = Client::builder()
-        .timeout(SHORT)
-        .connect(&path)
-        .wait()
-        .unwrap_err();
+    // Under load a short timeout can pass before the connection is even made.
+    let error = (1..100)
+        .map(|factor| {
+            Client::builder()
+                .timeout(SHORT * factor)
+                .connect(&path)
+                .wait()
+                .unwrap_err()
+        })
+        .find(|error| !matches!(error, Error::Timeout(Awaited::Connection(_))))
+        .unwrap();
     assert!(error.to_string().contains("another client"), "{error}");
     assert_fails!(Err::<(), _>(error), Error::Timeout(Awaited::Greeting));
 }

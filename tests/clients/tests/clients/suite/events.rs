@@ -23,6 +23,35 @@ fn subscriptions_are_typed_independent_and_start_when_made() {
 }
 
 #[test]
+fn r15_any_event_keeps_what_the_binding_does_not_know() {
+    use crate::types::qmp::events::AnyEvent;
+
+    let (qemu, mut peer) = monitor();
+    let mut events = qemu.subscribe::<AnyEvent>();
+    let strangers = [
+        ("NEW", json!({"a": 1})),
+        ("SHUTDOWN", json!({"guest": "?"})),
+    ];
+    for (name, data) in &strangers {
+        peer.event(name, data.clone());
+    }
+    peer.event("STOP", json!({}));
+    assert_usable(&qemu, &mut peer);
+    for (name, data) in strangers {
+        match events.recv().wait().unwrap().event {
+            AnyEvent::Unrecognized(raw) => {
+                assert_eq!((&*raw.name, raw.payload.into()), (name, data))
+            }
+            other => panic!("{other:?}"),
+        }
+    }
+    assert!(matches!(
+        events.recv().wait().unwrap().event,
+        AnyEvent::Stop(_)
+    ));
+}
+
+#[test]
 fn r15_an_undecodable_event_is_delivered_raw_and_fails_no_call() {
     let (qemu, mut peer) = monitor();
     let mut deleted = qemu.subscribe();
