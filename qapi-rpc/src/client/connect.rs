@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind};
 use std::net::SocketAddr;
+use std::time::Duration;
 
 use qapi_core::{Empty, Greeting};
 
@@ -11,6 +12,9 @@ use super::link::Backoff;
 use super::{Deadline, Handle, Link};
 use crate::protocol::{Peer, Request, Session, offers_oob};
 use crate::{Address, Awaited, Error};
+
+/// QEMU's greeting comes right behind any leftovers. After this long, they were something else.
+const GREETING_AFTER_DEBRIS: Duration = Duration::from_secs(1);
 
 impl Options {
     /// When connecting that starts now times out.
@@ -33,8 +37,7 @@ impl Options {
         deadline: Deadline,
     ) -> Result<(Handle<L>, Greeting), Error> {
         let handle = Handle::<L>::open(transport, Peer::Monitor, self)?;
-        let greeting = handle.drive(deadline, Session::poll_greeting).await;
-        let greeting = greeting.ok_or(Error::Timeout(Awaited::Greeting))??;
+        let greeting = handle.await_greeting(deadline).await?;
         let enable = offers_oob(&greeting).then_some(["oob"]);
         let request = Request::handshake(&QmpCapabilities { enable })?;
         let Empty = handle.call_until(request, deadline).await?;
@@ -88,6 +91,23 @@ impl Options {
             if !backoff.pause::<L>(deadline).await {
                 return Err(Error::Timeout(Awaited::Connection(address.clone())));
             }
+        }
+    }
+}
+
+impl<L: Link> Handle<L> {
+    async fn await_greeting(&self, deadline: Deadline) -> Result<Greeting, Error> {
+        let debris = || self.link().session().with(|session| session.debris());
+        loop {
+            let had_debris = debris().is_some();
+            let until = deadline.min(Deadline::after(L::now(), GREETING_AFTER_DEBRIS));
+            let error = match self.drive(until, Session::poll_greeting).await {
+                Some(Ok(greeting)) => return Ok(greeting),
+                Some(Err(error)) => error,
+                None if had_debris || until == deadline => Error::Timeout(Awaited::Greeting),
+                None => continue,
+            };
+            return Err(debris().unwrap_or(error));
         }
     }
 }

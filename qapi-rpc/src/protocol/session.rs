@@ -47,6 +47,8 @@ pub(crate) struct Session {
     subscriptions: Subscriptions,
     /// Waits for the peer's first word, or for the end.
     connecting: Option<Waker>,
+    /// What was wrong with the first input before the greeting that was no message.
+    debris: Option<Fault>,
     established: bool,
     /// The request that is being written.
     writing: Option<CallId>,
@@ -68,6 +70,7 @@ impl Session {
             calls: Calls::default(),
             subscriptions: Subscriptions::new(settings),
             connecting: None,
+            debris: None,
             established: false,
             writing: None,
             unwritable: None,
@@ -92,6 +95,14 @@ impl Session {
             }
             (Dialect::Monitor(monitor), Input::Message(message)) => {
                 monitor.receive(message, &mut self.calls)
+            }
+            // This may be the tail of what QEMU was writing when the previous client left.
+            (
+                Dialect::Monitor(monitor),
+                Input::Unknown(fault) | Input::Fault(fault @ Fault::Protocol(_)),
+            ) if monitor.greeting.is_none() => {
+                self.debris.get_or_insert(fault);
+                Ok(())
             }
             (_, Input::Unknown(_)) => Ok(()),
             (_, Input::Sentinel) => Err(Fault::Protocol(
@@ -188,6 +199,11 @@ impl Session {
             Some(greeting) => Poll::Ready(Ok(greeting)),
             None => self.poll_failure(waker).map(Err),
         }
+    }
+
+    /// Why the input so far looks like no QMP, if it does. A greeting may follow all the same.
+    pub(crate) fn debris(&self) -> Option<Error> {
+        self.debris.clone().map(Error::from)
     }
 
     /// Waits for an agent's first sync.

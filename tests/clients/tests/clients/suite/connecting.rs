@@ -11,6 +11,8 @@ use rustix::net::{AddressFamily, SocketAddrUnix, SocketType};
 use super::super::{opaque, tcp_listener, unix_listener};
 use super::*;
 
+const BARE_GREETING: &str = r#"{"QMP":{"version":{"qemu":{"major":1,"minor":0,"micro":0}}}}"#;
+
 #[test]
 fn the_greeting_is_kept_and_oob_is_asked_for_only_if_offered() {
     for (offered, asked) in [
@@ -66,6 +68,15 @@ fn replies_owed_to_the_previous_client_are_dropped() {
     let error = connecting.join().unwrap().unwrap_err();
     assert_eq!(error.class(), Some(&ErrorClass::DeviceNotActive));
     peer.expect_close();
+}
+
+#[test]
+fn the_tail_of_a_reply_to_the_previous_client_is_skipped() {
+    let (connecting, mut peer) = connecting(Client::builder());
+    let tail = "me\": \"x\",\r\n \"values\": [\r\n 1\r\n ]\r\n },\r\n {\"id\": 2}, {}\r\n ],\r\n \"id\": 1\r\n}\r\n";
+    peer.write([tail, BARE_GREETING].concat());
+    peer.answer("qmp_capabilities", json!({}));
+    assert_usable(&connecting.join().unwrap().unwrap(), &mut peer);
 }
 
 #[test]
@@ -127,10 +138,7 @@ fn r21_a_full_backlog_times_out() {
 #[test]
 fn r21_the_connect_timeout_covers_the_negotiation() {
     let (connecting, mut peer) = connecting(Client::builder().connect_timeout(SHORT));
-    let _ = std::io::Write::write(
-        &mut peer.stream(),
-        br#"{"QMP":{"version":{"qemu":{"major":1,"minor":0,"micro":0}}}}"#,
-    );
+    let _ = std::io::Write::write(&mut peer.stream(), BARE_GREETING.as_bytes());
     assert_fails!(connecting.join().unwrap(), Error::Timeout(_));
     while peer.read().is_some() {}
 }
