@@ -5,34 +5,7 @@ use qapi_compiler::{Bundle, Interface, Release};
 use crate::rust;
 
 /// Format 1, as this project first released it. Every later version must read it.
-const FORMAT_1: &str = "\
-qapi-interfaces 1
-
-release 1.0 qmp commit=abc
-release 1.1 qmp
-release 2.0 qmp
-
-event DONE qmp=1.0,2.0.. module=qapi-schema feature=new/any(A,not(B))
-
-enum Kind qmp=1.0.. module=qapi-schema
-  3d if=X%20%3E%201
-
-alternate Ref qmp=1.0.. module=qapi-schema
-  |list [Shape]
-  |none null
-
-union Shape qmp=1.0.. module=qapi-schema tag=kind
-  kind Kind
-  |3d Solid
-
-struct Solid qmp=1.0.. module=qapi-schema
-  *depth uint8 feature=deprecated
-
-command draw qmp=1.0..1.1 allow-oob data=Shape
-
-command draw qmp=2.0.. module=qapi-schema open-arguments silent-success allow-preconfig coroutine returns=Ref
-  far int
-";
+const FORMAT_1: &str = include_str!("format-1.txt");
 
 const TYPES: &str = "
     { 'enum': 'Kind', 'data': [ { 'name': '3d', 'if': 'X > 1' } ] }
