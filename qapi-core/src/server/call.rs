@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::{Context, Reply, not_found};
 use crate::envelope::write_return;
+use crate::wire::Wire;
 use crate::{Command, CommandError, Message};
 
 /// The encoded reply, or `None` from a command that answers only when it fails.
@@ -34,10 +35,10 @@ impl<'a> Call<'a> {
     /// Checks the arguments, and only then runs `method`.
     pub fn run<H, C>(self, handler: &H, method: fn(&H, &Context, C) -> Reply<C::Returns>) -> Outcome
     where
-        C: Command<Returns: Serialize> + DeserializeOwned,
+        C: Command<Returns: Wire> + DeserializeOwned,
     {
         let value = method(handler, self.context, arguments(self.request)?)?;
-        encode_return(self.request, &value, C::SUCCESS_RESPONSE)
+        encode_return(self.request, &value.view(), C::SUCCESS_RESPONSE)
     }
 
     /// [`run`](Self::run) for an async method.
@@ -48,12 +49,13 @@ impl<'a> Call<'a> {
     ) -> PendingOutcome<'a>
     where
         H: Sync,
-        C: Command<Returns: Serialize> + DeserializeOwned + 'a,
+        C: Command<Returns: Wire> + DeserializeOwned + 'a,
         F: Future<Output = Reply<C::Returns>> + Send + 'a,
     {
         Box::pin(async move {
             let running = method(handler, self.context, arguments(self.request)?);
-            encode_return(self.request, &running.await?, C::SUCCESS_RESPONSE)
+            let value = running.await?;
+            encode_return(self.request, &value.view(), C::SUCCESS_RESPONSE)
         })
     }
 

@@ -55,8 +55,8 @@ macro_rules! shared_methods {
             panic!("a secret")
         }
 
-        $($async)? fn ratio(&self, _: &Context, _: commands::Ratio) -> Reply<f64> {
-            Ok(0.5)
+        $($async)? fn ratio(&self, _: &Context, ratio: commands::Ratio) -> Reply<f64> {
+            Ok(1.0 / ratio.divisor.unwrap_or(2.0))
         }
 
         $($async)? fn blob(&self, _: &Context, blob: commands::Blob) -> Reply<String> {

@@ -1,6 +1,5 @@
 //! The same bytes go to the `server` example and to QEMU 11.1, and the answers must agree.
 
-use qapi_schema::Address;
 use qapi_schema::serde_json::{self, Value, json};
 
 use crate::examples::start_server;
@@ -191,9 +190,7 @@ fn the_example_answers_as_qemu_does() {
         return;
     };
     let peers = [start_server(), install.qemu(&["-machine", "none"])];
-    let [mut ours, mut qemu] = peers
-        .each_ref()
-        .map(|it| Wire::connect(&Address::Unix(it.socket())));
+    let [mut ours, mut qemu] = peers.each_ref().map(Wire::to);
     let [our_release, release] = [&mut ours, &mut qemu].map(|wire| {
         let version = &wire.receive()["QMP"]["version"]["qemu"];
         json!([version["major"], version["minor"]])

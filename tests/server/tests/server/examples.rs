@@ -1,14 +1,13 @@
 //! The examples run as the manual says: built by cargo, with default features.
 
 use std::collections::HashMap;
-use std::os::unix::net::UnixStream;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use qapi_schema::serde_json::{self, Value};
+use qapi_schema::serde_json::{self, Value, json};
 use qapi_test_support::{Peer, installs, workspace};
 
-use crate::wire::eventually;
+use crate::wire::Wire;
 
 /// The path of each example's program.
 static BUILT: LazyLock<HashMap<String, String>> = LazyLock::new(|| {
@@ -46,7 +45,7 @@ pub fn start_server() -> Peer {
         command.stdout(std::process::Stdio::null());
         command
     });
-    eventually(|| UnixStream::connect(server.socket()).is_ok());
+    Wire::to(&server);
     server
 }
 
@@ -63,6 +62,19 @@ fn the_server_ends_cleanly_on_quit() {
     client.execute_raw("quit", Value::Null).unwrap();
     assert!(running.join().unwrap().starts_with("listening on unix:"));
     assert!(!socket.exists());
+}
+
+/// QEMU's largest recursive type, as deep as is allowed, in a build with large stack frames.
+#[test]
+fn the_server_has_stack_enough_for_the_deepest_arguments() {
+    let server = start_server();
+    let mut wire = Wire::to(&server).negotiated();
+    let (down, up) = ("'driver':'qcow2','file':{".repeat(255), "}".repeat(255));
+    let arguments = format!("{{'node-name':'top',{down}'driver':'null-co'{up}}}");
+    let reply = wire.ask(format!(
+        "{{'execute':'blockdev-add','arguments':{arguments}}}"
+    ));
+    assert_eq!(reply, json!({"return": {}}));
 }
 
 #[test]
@@ -104,7 +116,7 @@ fn the_quickstart_drives_qemu_and_its_storage_daemon() {
             install.qemu(&["-machine", "none"]),
             install.storage_daemon(),
         ] {
-            eventually(|| UnixStream::connect(peer.socket()).is_ok());
+            Wire::to(&peer).receive();
             let output = output_of(example("quickstart").arg(peer.address()));
             assert!(
                 output.contains(&format!("is version {}.", install.release)),

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use qapi_schema::Address;
 use qapi_schema::serde_json::{Value, json};
 
 use crate::examples::start_server;
@@ -154,7 +153,7 @@ fn the_example_describes_what_qemu_does_in_the_same_way() {
         return;
     };
     let [ours, qemu] = [start_server(), install.qemu(&["-machine", "none"])]
-        .map(|peer| schema(&mut Wire::connect(&Address::Unix(peer.socket())).negotiated()));
+        .map(|peer| schema(&mut Wire::to(&peer).negotiated()));
     let mut comparison = Comparison {
         ours: &ours,
         qemu: &qemu,

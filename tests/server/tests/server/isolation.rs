@@ -12,6 +12,7 @@ use crate::wire::{assert_error, eventually};
 
 scenarios!(
     a_panic_fails_only_its_call,
+    a_value_that_json_cannot_hold_fails_only_its_call,
     a_slow_handler_holds_up_only_its_client,
     a_handler_runs_to_its_end_when_its_client_leaves,
     a_client_that_leaves_events_unread_is_disconnected,
@@ -33,6 +34,14 @@ fn a_panic_fails_only_its_call(front_end: FrontEnd) {
     let error = json!({"class": "GenericError", "desc": "the handler of crash panicked"});
     let reply = wire.ask("{'execute':'crash','id':4}");
     assert_eq!(reply, json!({"error": error, "id": 4}));
+    wire.assert_alive();
+}
+
+fn a_value_that_json_cannot_hold_fails_only_its_call(front_end: FrontEnd) {
+    let running = front_end.start(&[]);
+    let mut wire = running.client();
+    let reply = wire.call("ratio", json!({"divisor": 0}));
+    assert_error(&reply, "GenericError", "JSON cannot hold inf");
     wire.assert_alive();
 }
 

@@ -7,6 +7,7 @@ mod daemon;
 mod differential;
 mod examples;
 mod front_ends;
+mod generated;
 mod introspection;
 mod isolation;
 mod life_cycle;

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use qapi_schema::Address;
 use qapi_schema::serde_json::{self, Value, json};
+use qapi_test_support::Peer;
 
 /// Only a test that is failing waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -40,6 +41,16 @@ impl Wire {
             }
             _ => unreachable!("{address}"),
         })
+    }
+
+    /// Connects to a process whose socket exists, but may not be listening yet.
+    pub fn to(peer: &Peer) -> Self {
+        let mut socket = None;
+        eventually(|| {
+            socket = UnixStream::connect(peer.socket()).ok();
+            socket.is_some()
+        });
+        Self::over(socket.unwrap())
     }
 
     /// Reads the greeting and negotiates.
