@@ -24,9 +24,17 @@ fn messages(bytes: &[u8], size: usize) -> Vec<String> {
     let mut found = Vec::new();
     while let Ok(message) = channel.recv() {
         if let Err(error) = serde_json::from_str::<Value>(message.as_str()) {
-            assert!(error.to_string().starts_with("recursion limit") || error.to_string().starts_with("number out of range"), "{error}");
+            assert!(
+                error.to_string().starts_with("recursion limit")
+                    || error.to_string().starts_with("number out of range"),
+                "{error}"
+            );
         }
-        let _ = (message.payload::<Value>(), message.timestamp(), message.member_names().count());
+        let _ = (
+            message.payload::<Value>(),
+            message.timestamp(),
+            message.member_names().count(),
+        );
         found.push(message.as_str().to_owned());
     }
     found

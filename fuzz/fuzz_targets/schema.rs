@@ -17,13 +17,24 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let names = ["old.json", "new.json"];
     let mut versions = data.splitn(2, |&byte| byte == 0x0c);
     for name in names {
-        std::fs::write(FOLDER.path().join(name), versions.next().unwrap_or_default()).unwrap();
+        std::fs::write(
+            FOLDER.path().join(name),
+            versions.next().unwrap_or_default(),
+        )
+        .unwrap();
     }
     let load = |names: &[&str]| Schema::load_versions(FOLDER.path(), names, None);
-    let (Ok(old), Ok(new)) = (load(&names[..1]), load(&names[1..])) else { return };
+    let (Ok(old), Ok(new)) = (load(&names[..1]), load(&names[1..])) else {
+        return;
+    };
     assert_eq!(old.diff(&old), []);
     old.diff(&new);
     let mut options = Options::default();
     options.server = true;
-    syn::parse_file(&load(&names).unwrap_or(old).to_rust("::qapi_schema", &options)).unwrap();
+    syn::parse_file(
+        &load(&names)
+            .unwrap_or(old)
+            .to_rust("::qapi_schema", &options),
+    )
+    .unwrap();
 });

@@ -30,7 +30,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let mut server = builder.start(api::server::service(Handler)).unwrap();
         let mut output = server.exchange(b"{'execute': 'qmp_capabilities'}");
         output.extend(server.exchange(bytes));
-        for line in output.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()) {
+        for line in output
+            .split(|&byte| byte == b'\n')
+            .filter(|line| !line.is_empty())
+        {
             let line = line.strip_prefix(b"\xff").unwrap_or(line);
             assert!(line.is_ascii());
             Message::parse(line).unwrap();
