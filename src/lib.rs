@@ -1,4 +1,49 @@
-//! Typed QMP, guest agent and storage daemon bindings, generated from QEMU's QAPI schemas.
+//! Drive QEMU with types instead of JSON.
+//!
+//! QEMU describes its monitor protocol (QMP), its guest agent and its storage daemon in a schema
+//! language, QAPI. [`qapi_schema!`] turns such a schema into Rust when your crate compiles, and
+//! the clients here run its commands. The schemas of QEMU 4.0 to 11.1 are bundled.
+//!
+//! ```no_run
+//! use qmp::{Commands as _, commands, events};
+//!
+//! mod qmp {
+//!     // One binding for all these releases, cut down to what the program uses.
+//!     qapi_schema::qapi_schema!(
+//!         qmp = "6.2"..="11.1",
+//!         only = ["query-status", "device_del", "DEVICE_DELETED"],
+//!     );
+//! }
+//!
+//! fn main() -> Result<(), qapi_schema::Error> {
+//!     // qemu-system-x86_64 -qmp unix:/run/vm.qmp,server=on,wait=off ...
+//!     let qemu = qapi_schema::blocking::Client::connect("unix:/run/vm.qmp")?;
+//!     println!("{}", qemu.query_status()?.status);
+//!
+//!     let mut deleted = qemu.subscribe::<events::DeviceDeleted>();
+//!     qemu.execute(commands::DeviceDel::new("disk1"))?;
+//!     deleted.recv_timeout(std::time::Duration::from_secs(30))?;
+//!     Ok(())
+//! }
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | Make a binding | [`qapi_schema!`] |
+//! | Talk to QEMU or its storage daemon | [`blocking::Client`] |
+//! | Run programs and move files in a guest | [`blocking::GuestAgent`] |
+//! | Serve a schema | [`blocking::Server`] and [`server`] |
+//! | Test without QEMU | [`mock::Mock`] |
+//! | Handle messages yourself | [`Channel`] and [`Message`] |
+//!
+//! The user guide is in the `docs` folder of the source.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `tokio` | The module `tokio`, with async twins of everything in [`blocking`] |
+//! | `qemu-10-0`, and so on for each release | The module `v10_0`, with the whole bindings `qmp`, `qga` and `qsd` |
 
 #[cfg(doctest)]
 mod manual;
@@ -9,7 +54,47 @@ pub use qapi_rpc::*;
 // Both crates have a module of this name, and the one with the transports includes the other.
 pub use qapi_rpc::server;
 
-/// Expands a QAPI schema into Rust types.
+/// Expands a QAPI schema into Rust types. Give each invocation a module of its own.
+///
+/// ```
+/// mod qmp {
+///     qapi_schema::qapi_schema!(qmp = "6.2"..="11.1", only = ["migrate", "MIGRATION*"]);
+/// }
+///
+/// let command = qmp::commands::Migrate::new().with_uri("fd:target");
+/// assert_eq!(command.resume, None);
+/// ```
+///
+/// # Arguments
+///
+/// One names the schema:
+///
+/// | Argument | The schema |
+/// |---|---|
+/// | `"qapi/qapi-schema.json"` | A file, relative to your `Cargo.toml`. `concat!` and `env!` work here |
+/// | `["v1/api.json", "v2/api.json"]` | Versions of one schema, oldest first, merged into one |
+/// | `qmp = "10.0"` | A bundled release of the monitor. Also `qga`, the guest agent, and `qsd`, the storage daemon |
+/// | `qmp = "6.2"..="11.1"` | All the bundled releases in a range, merged into one |
+///
+/// The others are optional:
+///
+/// | Argument | Effect |
+/// |---|---|
+/// | `only = ["query-status", "job-*"]` | Just these commands and events, by wire name, and the types that they reach. It compiles far faster |
+/// | `server` | Adds the module `server`, with a trait of handlers |
+/// | `async_server` | The same, with a trait of async handlers too |
+///
+/// # What it generates
+///
+/// | Item | What it is |
+/// |---|---|
+/// | A struct or enum for each type | Named as in the schema. Structs have `new` for the required members and `with_*` for the rest |
+/// | `commands::QueryStatus`, ... | A [`Command`]: its arguments |
+/// | `events::DeviceDeleted`, ... | An [`Event`]: its data |
+/// | `commands::AnyCommand`, `events::AnyEvent` | Enums of them all |
+/// | The trait `Commands` | A method for each command, on every client |
+///
+/// A faulty schema is a compile error that gives the file, line and column.
 #[macro_export]
 macro_rules! qapi_schema {
     ($($arguments:tt)*) => {

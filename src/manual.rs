@@ -11,3 +11,15 @@ struct Mock;
 
 #[doc = include_str!("../docs/server.md")]
 struct Server;
+
+#[doc = include_str!("../docs/from-qapi.md")]
+struct FromQapi;
+
+#[doc = include_str!("../docs/guide.md")]
+struct Guide;
+
+#[doc = include_str!("../docs/releases.md")]
+struct Releases;
+
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::os::unix::net::UnixStream;
 
 use qapi::qmp::QmpMessage;
-use qapi_schema::envelope::{Dispatch, write_command};
+use qapi_schema::envelope::{Dispatch, write_typed_command};
 use qapi_schema::{Command, Event, Message};
 use qapi_test_support::Peer;
 use serde::de::{DeserializeOwned, IgnoredAny};
@@ -169,10 +169,9 @@ fn encode<Ours: Command + DeserializeOwned, Theirs: qapi::Command + DeserializeO
     let (mut our_bytes, mut their_bytes) = (Vec::new(), Vec::new());
     let mut write_ours = || {
         our_bytes.clear();
-        write_command(
+        write_typed_command(
             &mut our_bytes,
             Dispatch::InBand,
-            Ours::NAME,
             black_box(&ours),
             Some(&black_box(12345_u64)),
         )

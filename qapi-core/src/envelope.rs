@@ -7,7 +7,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::{CommandError, Greeting, Timestamp};
+use crate::encode::write_object;
+use crate::{Command, CommandError, Greeting, Timestamp};
 
 /// A value cannot be sent.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,14 +35,45 @@ pub enum Dispatch {
 ///
 /// # Errors
 ///
-/// For what QEMU would answer with a parse error, which has no id: a Unicode noncharacter such
-/// as U+FFFF, a repeated member, or a float in a generated type that is not finite. Also if
-/// `arguments` is not an object.
+/// If `arguments` is not an object, and for what QEMU would answer with a parse error, which has
+/// no id: a Unicode noncharacter such as U+FFFF and, in a generated type, a repeated member or a
+/// float that is not finite.
 pub fn write_command<A: Serialize + ?Sized, I: Serialize + ?Sized>(
     buffer: &mut Vec<u8>,
     dispatch: Dispatch,
     name: &str,
     arguments: &A,
+    id: Option<&I>,
+) -> Result<(), EncodeError> {
+    write_request(
+        buffer,
+        dispatch,
+        name,
+        |buffer| serde_json::to_writer(buffer, arguments),
+        id,
+    )
+}
+
+/// The same as [`write_command`], and faster for a generated command.
+pub fn write_typed_command<C: Command, I: Serialize + ?Sized>(
+    buffer: &mut Vec<u8>,
+    dispatch: Dispatch,
+    command: &C,
+    id: Option<&I>,
+) -> Result<(), EncodeError> {
+    let arguments = |buffer: &mut Vec<u8>| match command.as_object() {
+        Some(object) => write_object(buffer, object),
+        None => serde_json::to_writer(buffer, command),
+    };
+    write_request(buffer, dispatch, C::NAME, arguments, id)
+}
+
+#[inline]
+fn write_request<I: Serialize + ?Sized>(
+    buffer: &mut Vec<u8>,
+    dispatch: Dispatch,
+    name: &str,
+    arguments: impl FnOnce(&mut Vec<u8>) -> serde_json::Result<()>,
     id: Option<&I>,
 ) -> Result<(), EncodeError> {
     write_message(buffer, Noncharacters::Refuse, |buffer| {
@@ -98,7 +130,9 @@ pub fn write_event<T: Serialize + ?Sized>(
     write_message(buffer, Noncharacters::Allow, |buffer| {
         member(buffer, "{\"timestamp\":", &timestamp)?;
         member(buffer, ",\"event\":", name)?;
-        payload(buffer, ",\"data\":", data)
+        payload(buffer, ",\"data\":", |buffer| {
+            serde_json::to_writer(buffer, data)
+        })
     })
 }
 
@@ -135,13 +169,14 @@ fn member<T: Serialize + ?Sized>(
 
 /// Writes a member that must be an object, and takes it back if it is empty.
 #[inline]
-fn payload<T: Serialize + ?Sized>(
+fn payload(
     buffer: &mut Vec<u8>,
     key: &str,
-    value: &T,
+    write: impl FnOnce(&mut Vec<u8>) -> serde_json::Result<()>,
 ) -> Result<(), EncodeError> {
     let start = buffer.len();
-    member(buffer, key, value)?;
+    buffer.extend_from_slice(key.as_bytes());
+    write(buffer).map_err(|error| EncodeError(error.to_string()))?;
     match &buffer[start + key.len()..] {
         b"{}" | b"null" => buffer.truncate(start),
         [b'{', ..] => {}

@@ -16,6 +16,8 @@
 
 mod decode;
 mod encode;
+// For this project's transports. Users have `Channel`.
+#[doc(hidden)]
 pub mod envelope;
 mod message;
 mod protocol;

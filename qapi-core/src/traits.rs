@@ -22,6 +22,12 @@ pub trait Command: Serialize {
     const SUCCESS_RESPONSE: bool = true;
     /// The releases that have the command.
     const RELEASES: Releases = Releases::ALL;
+
+    /// Lets a generated command be written without serde.
+    #[doc(hidden)]
+    fn as_object(&self) -> Option<&dyn crate::wire::Object> {
+        None
+    }
 }
 
 /// A command that may run out of band, overtaking those that are queued.

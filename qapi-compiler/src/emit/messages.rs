@@ -79,6 +79,13 @@ impl<'a> Emitter<'a> {
                     line!(self, "const {constant};");
                 }
             }
+            if !self.model.payload(arguments).members.is_empty() {
+                let (option, some) = (self.scope.option, self.scope.some);
+                line!(
+                    self,
+                    "#[inline] fn as_object(&self) -> {option}<&dyn rt::Object> {{ {some}(self) }}"
+                );
+            }
             line!(self, "{} }}", releases_constant(meta));
             if flags.allow_oob {
                 line!(self, "impl rt::OobCommand for {name} {{}}");

@@ -1,7 +1,11 @@
 //! From generated types to any serde format.
 
+mod json;
+
 use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 use serde_json::Value;
+
+pub(crate) use json::write_object;
 
 use crate::JsonMap;
 use crate::wire::{Object, Wire};
@@ -55,7 +59,9 @@ impl dyn Output + '_ {
     pub fn envelope(&mut self, name_key: &str, payload_key: &str, parts: (&str, &dyn Object)) {
         let (name, payload) = parts;
         self.member(name_key, View::Str(name));
-        if !Names::of(payload).is_empty() {
+        let mut is_empty = true;
+        visit_names(payload, None, |_| is_empty = false);
+        if !is_empty {
             self.member(payload_key, View::Object(payload));
         }
     }
@@ -111,8 +117,8 @@ impl<M: SerializeMap> Output for MapOutput<'_, M> {
     }
 
     fn untyped(&mut self, members: &JsonMap) {
-        if !members.is_empty() && self.outcome.is_ok() {
-            self.outcome = refuse_repeats(self.object).map_err(Error::custom);
+        if self.outcome.is_ok() {
+            self.outcome = refuse_repeats(self.object, members).map_err(Error::custom);
         }
         for (name, value) in members {
             self.member(name, View::Any(value));
@@ -120,38 +126,39 @@ impl<M: SerializeMap> Output for MapOutput<'_, M> {
     }
 }
 
-/// An untyped member may repeat a typed one. QEMU would answer that with an error without an id.
-fn refuse_repeats(object: &dyn Object) -> Result<(), String> {
-    let mut names = Names::of(object);
-    names.sort_unstable();
-    match names.windows(2).find(|pair| pair[0] == pair[1]) {
-        Some(pair) => Err(format!(
-            "the member `{}` is given twice",
-            pair[0].escape_debug()
-        )),
-        None => Ok(()),
+/// An untyped member may repeat another. QEMU would answer that with an error without an id.
+fn refuse_repeats(object: &dyn Object, untyped: &JsonMap) -> Result<(), String> {
+    let mut outcome = Ok(());
+    if !untyped.is_empty() {
+        visit_names(object, Some(untyped), |name| {
+            if untyped.contains_key(name) {
+                outcome = Err(format!(
+                    "the member `{}` is given twice",
+                    name.escape_debug()
+                ));
+            }
+        });
     }
+    outcome
 }
 
-/// Collects the names that an object writes.
-struct Names(Vec<String>);
+/// Visits the name of each member that `object` writes, but for those that come from `skipped`.
+fn visit_names(object: &dyn Object, skipped: Option<&JsonMap>, visit: impl FnMut(&str)) {
+    struct Names<'a, F>(Option<&'a JsonMap>, F);
 
-impl Names {
-    fn of(object: &dyn Object) -> Vec<String> {
-        let mut names = Self(Vec::new());
-        object.write(&mut names);
-        names.0
-    }
-}
+    impl<F: FnMut(&str)> Output for Names<'_, F> {
+        fn member(&mut self, name: &str, value: View<'_>) {
+            if !matches!(value, View::Absent) {
+                self.1(name);
+            }
+        }
 
-impl Output for Names {
-    fn member(&mut self, name: &str, value: View<'_>) {
-        if !matches!(value, View::Absent) {
-            self.0.push(name.to_owned());
+        fn untyped(&mut self, members: &JsonMap) {
+            if !self.0.is_some_and(|skipped| std::ptr::eq(skipped, members)) {
+                members.keys().for_each(|name| self.1(name));
+            }
         }
     }
 
-    fn untyped(&mut self, members: &JsonMap) {
-        self.0.extend(members.keys().cloned());
-    }
+    object.write(&mut Names(skipped, visit));
 }
