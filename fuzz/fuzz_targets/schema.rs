@@ -27,8 +27,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (Ok(old), Ok(new)) = (load(&names[..1]), load(&names[1..])) else {
         return;
     };
-    assert_eq!(old.diff(&old), []);
-    old.diff(&new);
+    assert_eq!(old.diff(&old).unwrap_or_default(), []);
+    let _ = old.diff(&new);
     let mut options = Options::default();
     options.server = true;
     syn::parse_file(

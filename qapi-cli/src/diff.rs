@@ -24,7 +24,7 @@ pub(crate) struct Arguments {
 /// The report, and whether any change breaks an old client.
 pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<(String, bool)> {
     let old = arguments.bundled.load(&arguments.old, None)?;
-    let changes = old.diff(&arguments.bundled.load(&arguments.new, None)?);
+    let changes = old.diff(&arguments.bundled.load(&arguments.new, None)?)?;
     let report = if arguments.json {
         to_json(&changes)
     } else {
@@ -37,7 +37,7 @@ fn to_json(changes: &[Change]) -> String {
     let object = |change: &Change| {
         json!({
             "change": change.kind.as_str(),
-            "category": change.category,
+            "category": change.category.as_str(),
             "name": change.name,
             "path": change.path,
             "description": change.description,

@@ -36,9 +36,34 @@ pub(crate) fn check(model: &Model) -> Result<(), Error> {
             faults.take(check_flat_members(model, def, object, &mut members_left)?);
         }
     }
+    // A command or event repeats the members of the struct that it names.
+    let commands = model
+        .commands
+        .values()
+        .map(|command| (&command.arguments, &command.meta));
+    for (payload, meta) in commands.chain(
+        model
+            .events
+            .values()
+            .map(|event| (&event.data, &event.meta)),
+    ) {
+        spend(
+            &mut members_left,
+            weight(&model.payload(payload).members),
+            meta.origin.as_ref(),
+        )?;
+    }
     faults.check()?;
     check_finite(model, &mut faults);
     faults.check()
+}
+
+/// What a copy of `members` counts for against [`limits::MEMBERS`].
+pub(crate) fn weight(members: &[Member]) -> usize {
+    members
+        .iter()
+        .map(|member| 1 + (member.name.len() + member.meta.text_length()) / limits::MEMBER_BYTES)
+        .sum()
 }
 
 /// Counts members against [`limits::MEMBERS`].
@@ -88,7 +113,7 @@ fn check_alternate(model: &Model, branches: &[Member], faults: &mut Faults) {
     }
 }
 
-/// Checks the tag and the branches, and tells how many values the tag has.
+/// Checks the tag and the branches, and tells what the tag's values count for against the limit.
 fn check_union(model: &Model, object: &Object, variants: &Variants, faults: &mut Faults) -> usize {
     let Some(tag @ Member { name, ty, .. }) = object.member(&variants.tag) else {
         faults.push(Fault::new(
@@ -146,7 +171,10 @@ fn check_union(model: &Model, object: &Object, variants: &Variants, faults: &mut
             faults.push(fault(branch, message, "wrap it in a struct"));
         }
     }
-    values.len()
+    values
+        .iter()
+        .map(|value| 1 + (value.name.len() + value.meta.text_length()) / limits::MEMBER_BYTES)
+        .sum()
 }
 
 /// A branch's members, at any depth, share one JSON object with the union's own.
@@ -232,7 +260,22 @@ fn check_finite(model: &Model, faults: &mut Faults) {
             TypeRef::Named(name) if !member.may_be_absent() => Some((member, name.as_str())),
             _ => None,
         };
-        members.iter().filter_map(named).collect()
+        let mut edges: Vec<_> = members.iter().filter_map(named).collect();
+        // An object that lacks the tag of a merged union is read as its untagged form.
+        if let Shape::Object(
+            union @ Object {
+                variants: Some(variants),
+                ..
+            },
+        ) = &def.shape
+        {
+            edges.extend(
+                union
+                    .member(&variants.tag)
+                    .zip(variants.untagged.as_ref().and_then(TypeRef::mentioned)),
+            );
+        }
+        edges
     }
     let groups = Groups::new(model, |def| {
         unavoidable(model, def).iter().map(|edge| edge.1).collect()

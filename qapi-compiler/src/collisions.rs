@@ -106,7 +106,12 @@ fn distinct<'a>(claims: impl IntoIterator<Item = Claim<'a>>, faults: &mut Faults
         let message = if name == other {
             format!("'{name}' is given twice")
         } else {
-            format!("'{name}' and '{other}' both need the Rust name `{rust_name}`")
+            let why = if rust_name.ends_with("Branch") {
+                ", as a union does for the enum of its branches"
+            } else {
+                ""
+            };
+            format!("'{name}' and '{other}' both need the Rust name `{rust_name}`{why}")
         };
         let fault = Fault::new(meta.origin.as_ref(), message, "rename one of them");
         faults.push(fault.citing("the other is at", other_meta.origin.as_ref()));

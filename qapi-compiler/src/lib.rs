@@ -37,7 +37,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 pub use bundle::{Bundle, Interface};
-pub use diff::{Change, ChangeKind};
+pub use diff::{Category, Change, ChangeKind};
 pub use emit::Options;
 pub use error::Error;
 pub use release::Release;
@@ -47,7 +47,7 @@ use merge::Version;
 use model::Model;
 use select::Selection;
 
-/// A checked schema, from files or from a [`Bundle`].
+/// A checked schema, from files or from a [`Bundle`]. It is not `Send`.
 #[derive(Debug, Clone)]
 pub struct Schema {
     model: Model,
@@ -112,8 +112,9 @@ impl Schema {
     pub fn to_rust(&self, runtime: &str, options: &Options) -> String {
         // Clippy keeps quiet about a macro's output by itself, but not about the same as a file.
         const SHAPED_BY_THE_SCHEMA: &str = "#[allow(clippy::enum_variant_names, clippy::large_enum_variant, \
-            clippy::match_single_binding, clippy::should_implement_trait, clippy::too_many_arguments, \
-            clippy::upper_case_acronyms, clippy::wrong_self_convention, dead_code)]";
+            clippy::match_single_binding, clippy::should_implement_trait, \
+            clippy::upper_case_acronyms, clippy::wrong_self_convention, dead_code, \
+            irrefutable_let_patterns, non_camel_case_types)]";
         let items = emit::emit(self, options, Reader::Person);
         format!(
             "{REEXPORT}\n{SHAPED_BY_THE_SCHEMA}\n{MODULE} {{ use {runtime}::__private as rt;\n{items}}}\n"
@@ -121,7 +122,7 @@ impl Schema {
     }
 
     /// What differs on the wire in `newer`. A renamed type is no change.
-    pub fn diff(&self, newer: &Self) -> Vec<Change> {
+    pub fn diff(&self, newer: &Self) -> Result<Vec<Change>, Error> {
         diff::diff(&self.model, &newer.model)
     }
 

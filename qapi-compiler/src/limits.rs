@@ -9,6 +9,10 @@ pub const INCLUDE_DEPTH: usize = 64;
 /// A struct's base, its base and so on; the same for unions that are branches of unions.
 pub const BASE_DEPTH: usize = 64;
 /// Members and branches of all types together, counted again wherever they are inherited.
-pub const MEMBERS: usize = 1_000_000;
+pub const MEMBERS: usize = 500_000;
+/// A member counts once more for each time that its name, docs and conditions are this long.
+pub const MEMBER_BYTES: usize = 256;
+/// Members and values that one comparison may look at. QEMU 4.0 against 11.1 takes under 1%.
+pub const DIFF_WORK: usize = 20_000_000;
 /// Characters in a name or any other string.
 pub const STRING_LENGTH: usize = 4096;

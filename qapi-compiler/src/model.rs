@@ -40,6 +40,21 @@ impl Meta {
         self.features.iter().find(|feature| feature.name == name)
     }
 
+    /// About how many bytes its docs, features and conditions take.
+    pub fn text_length(&self) -> usize {
+        let condition =
+            |when: &Option<Condition>| when.as_ref().map_or(0, |when| when.to_string().len());
+        let feature = |feature: &Feature| {
+            size_of::<Feature>()
+                + feature.name.len()
+                + feature.doc.len()
+                + condition(&feature.condition)
+        };
+        self.doc.len()
+            + condition(&self.condition)
+            + self.features.iter().map(feature).sum::<usize>()
+    }
+
     pub fn is_deprecated(&self) -> bool {
         self.feature("deprecated").is_some()
     }

@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod debug;
 mod decode;
 mod encode;
 // For this project's transports. Users have `Channel`.
@@ -41,6 +42,7 @@ pub use values::{Empty, JsonMap, Null, UnrecognizedBranch, UnrecognizedMessage};
 /// What generated code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::debug::{debug_enum, debug_struct};
     pub use crate::decode::{Input, JsonKind, Members, any_event, any_message, deserialize};
     pub use crate::encode::{Output, View, serialize};
     pub use crate::release::{Span, releases};

@@ -89,6 +89,7 @@ impl Greeting {
 }
 
 /// The greeting's `version` member.
+#[derive(Debug)]
 struct VersionInfo {
     qemu: Version,
     package: String,

@@ -4,6 +4,7 @@
 //! generated type at compile time. A failed decode records its fault and gives a placeholder,
 //! which the caller throws away.
 
+use std::fmt::Debug;
 use std::mem::discriminant;
 
 use serde_json::Value;
@@ -13,7 +14,7 @@ use crate::decode::{Input, Members};
 use crate::encode::{List, Output, View};
 
 /// Any QAPI type.
-pub trait Wire {
+pub trait Wire: Debug {
     /// Reads a value, or records a fault and gives a placeholder.
     fn decode(input: Input<'_>) -> Self
     where
@@ -24,7 +25,7 @@ pub trait Wire {
 }
 
 /// A struct or union: members that may share a JSON object with others.
-pub trait Object {
+pub trait Object: Debug {
     /// Takes this type's members out of an object.
     fn read(members: &mut Members<'_>) -> Self
     where
@@ -133,10 +134,16 @@ scalars! {
     Value: |input| input.any(), |value| View::Any(value);
 }
 
+/// The place of a known enum value in its table.
+pub(crate) fn enum_index<T>(value: &T, values: &[(&str, T)]) -> Option<usize> {
+    values
+        .iter()
+        .position(|entry| discriminant(&entry.1) == discriminant(value))
+}
+
 /// The wire name of a known enum value.
 pub fn enum_name<T>(value: &T, values: &[(&'static str, T)]) -> &'static str {
-    let is_value = |entry: &&(&str, T)| discriminant(&entry.1) == discriminant(value);
-    values.iter().find(is_value).map_or("", |entry| entry.0)
+    enum_index(value, values).map_or("", |index| values[index].0)
 }
 
 /// The enum value with this wire name, or else what `other` makes of the name.

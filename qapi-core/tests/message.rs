@@ -214,6 +214,7 @@ fn a_derived_type_decodes_and_its_errors_have_paths() {
     for (members, path) in [
         (r#""modes": ["fast", {"limited": 256}]"#, "modes[1].limited"),
         (r#""modes": [], "pair": [1, 2, 3]"#, "pair"),
+        (r#""modes": [], "ports": {"1": true, "01": false}"#, "ports"),
         (
             r#""modes": [], "version": {"major": 1, "minor": 2}"#,
             "version.micro",

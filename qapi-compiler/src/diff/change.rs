@@ -6,8 +6,8 @@ use std::fmt;
 pub struct Change {
     /// What happened.
     pub kind: ChangeKind,
-    /// `command` or `event`.
-    pub category: &'static str,
+    /// Whether it is in a command or in an event.
+    pub category: Category,
     /// The wire name of the command or event.
     pub name: String,
     /// The place within it, such as `return.singlestep` or `arguments(driver=file).aio`. Empty for
@@ -20,6 +20,26 @@ pub struct Change {
     /// Such a client is taken to skip unknown members and to allow for unknown enum values in what
     /// it receives, as QEMU asks of its clients.
     pub is_breaking: bool,
+}
+
+/// What a [`Change`] is in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Category {
+    /// A command, its arguments or its return value.
+    Command,
+    /// An event or its data.
+    Event,
+}
+
+impl Category {
+    /// `command` or `event`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Command => "command",
+            Self::Event => "event",
+        }
+    }
 }
 
 /// The kinds of [`Change`].
@@ -50,7 +70,7 @@ impl ChangeKind {
 
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}: ", self.category, self.name)?;
+        write!(f, "{} {}: ", self.category.as_str(), self.name)?;
         if !self.path.is_empty() {
             write!(f, "{}: ", self.path)?;
         }

@@ -265,8 +265,11 @@ fn link(text: &str) -> Option<(String, usize)> {
     if !text.starts_with("http://") && !text.starts_with("https://") {
         return None;
     }
-    let end = text.find(|c: char| !c.is_ascii_alphanumeric() && !"-._~:/?#@!$&+,;=%".contains(c));
-    let address = text[..end.unwrap_or(text.len())].trim_end_matches(['.', ',', ';', ':']);
+    let end = text.find(|c: char| !c.is_ascii_alphanumeric() && !"-._~:/?#@!$&+,;=%()".contains(c));
+    let address = &text[..end.unwrap_or(text.len())];
+    // A closing parenthesis belongs to the sentence, unless the address opened one.
+    let ends_sentence = |c| ".,;:".contains(c) || (c == ')' && !address.contains('('));
+    let address = address.trim_end_matches(ends_sentence);
     Some((format!("<{address}>"), address.len()))
 }
 

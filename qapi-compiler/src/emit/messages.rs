@@ -282,6 +282,9 @@ impl<'a> Emitter<'a> {
             let returns = self.scope.return_type(command.returns.as_ref());
             self.doc(&format!("Runs `{wire_name}`: see [`commands::{name}`]."));
             self.alias(wire_name, &method);
+            self.allow_many_parameters(
+                1 + fields.iter().filter(|field| field.is_required()).count(),
+            );
             self.deprecation(&command.meta);
             line!(
                 self,

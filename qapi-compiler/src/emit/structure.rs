@@ -100,11 +100,13 @@ impl Emitter<'_> {
 
     /// A struct and its impls, after its docs. An open one also holds members of any other name.
     pub(super) fn structure(&mut self, name: &str, fields: &[Field<'_>], is_open: bool) {
-        let has_default = !fields.iter().any(Field::is_required);
-        let default = if has_default { ", Default" } else { "" };
+        // A derived `Debug` is the dearest impl to compile. Plain members can share the encoder's table.
+        let is_plain =
+            !is_open && !fields.is_empty() && fields.iter().all(|field| field.role != Role::Flat);
         line!(
             self,
-            "#[derive(Debug, Clone, PartialEq{default})] pub struct {name}"
+            "#[derive({}Clone, PartialEq)] pub struct {name}",
+            if is_plain { "" } else { "Debug, " }
         );
         // A unit struct is a value too, and one in lower case would capture our variables.
         if fields.is_empty() && !is_open && name.starts_with(|c: char| c.is_ascii_uppercase()) {
@@ -130,6 +132,24 @@ impl Emitter<'_> {
             );
         }
         line!(self, "}}");
+        if !fields.iter().any(Field::is_required) {
+            let default = self.scope.default;
+            line!(
+                self,
+                "impl {default} for {name} {{ #[inline] fn default() -> Self {{ Self::new() }} }}"
+            );
+        }
+        if is_plain {
+            let names = Vec::from_iter(fields.iter().map(|field| &*field.name)).join(" ");
+            line!(
+                self,
+                "impl rt::fmt::Debug for {name} {{
+                    #[inline] fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {{
+                        rt::debug_struct(self, {name:?}, {names:?}, f)
+                    }}
+                }}"
+            );
+        }
         self.struct_codec(name, fields, is_open);
     }
 
@@ -178,16 +198,20 @@ impl Emitter<'_> {
         if is_open {
             let _ = write!(values, "{EXTRA_FIELD}: rt::JsonMap::new(),");
         }
-        let body = if parameters.is_empty() && !values.is_empty() {
-            format!("{}::default()", self.scope.default)
-        } else {
-            format!("Self {{ {values} }}")
-        };
         self.doc("Makes one from its required members.");
+        self.allow_many_parameters(fields.iter().filter(|field| field.is_required()).count());
         line!(
             self,
-            "#[inline] pub fn new({parameters}) -> Self {{ {body} }}"
+            "#[inline] pub fn new({parameters}) -> Self {{ Self {{ {values} }} }}"
         );
+    }
+
+    /// Clippy counts parameters even in a macro's output, where the user can do nothing about them.
+    pub(super) fn allow_many_parameters(&mut self, count: usize) {
+        const MOST_FOR_CLIPPY: usize = 7;
+        if count > MOST_FOR_CLIPPY {
+            line!(self, "#[allow(clippy::too_many_arguments)]");
+        }
     }
 
     fn setter(&mut self, field: &Field<'_>) {

@@ -32,7 +32,7 @@ impl Emitter<'_> {
         self.structure(name, &fields, false);
         if let Some(variants) = &object.variants {
             self.doc(&format!(
-                "The branch of a [`{name}`], chosen by its `{}`.",
+                "The branch of a [`{name}`](struct@{name}), chosen by its `{}`.",
                 variants.tag
             ));
             self.branch_enum(def, &names::branch_enum(&def.name), object, variants);

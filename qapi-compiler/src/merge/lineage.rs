@@ -7,6 +7,8 @@ use super::Version;
 use super::position::{Form, Source};
 use crate::model::{Member, Model, Object, Payload, Shape, TypeDef, TypeRef};
 
+/// The default follows no type anywhere.
+#[derive(Default)]
 pub(super) struct Lineage<'a> {
     versions: &'a [Version],
     /// By a type's version, the neighbouring version and its name: the type of another name that
@@ -39,7 +41,7 @@ impl<'a> Lineage<'a> {
     fn neighbour(&self, source: &Source<'a>, step: isize) -> Option<Source<'a>> {
         let (def, version) = (source.def()?, source.version.checked_add_signed(step)?);
         let (here, there) = (
-            &self.versions[source.version].model,
+            &self.versions.get(source.version)?.model,
             &self.versions.get(version)?.model,
         );
         let namesake = there.types.get(&def.name).map(|other| &**other);

@@ -33,11 +33,18 @@ pub(crate) fn merge(versions: &[Version]) -> Result<Model, Error> {
     if let [only] = versions {
         return Ok(only.model.clone());
     }
+    // Following a type into versions that lack its position is a convenience. If a name was used
+    // again for another type, it can make a conflict that the wire does not have.
+    merge_with(versions, Lineage::new(versions))
+        .or_else(|_| merge_with(versions, Lineage::default()))
+}
+
+fn merge_with<'a>(versions: &'a [Version], lineage: Lineage<'a>) -> Result<Model, Error> {
     let nothing = Object::default();
     let mut merger = Merger {
         versions,
         releases: versions.iter().map(|version| version.release).collect(),
-        lineage: Lineage::new(versions),
+        lineage,
         nothing: &nothing,
         nodes: Vec::new(),
         known: BTreeMap::new(),

@@ -234,7 +234,7 @@ impl<'a> Scope<'a> {
             })
     }
 
-    /// Adds a definition to the model, and tells how many members it inherited or owns.
+    /// Adds a definition to the model, and tells how much its members count against the limit.
     fn define(&self, declaration: &'a Declaration, model: &mut Model) -> Result<usize, Fault> {
         let (name, meta) = (declaration.name.clone(), declaration.meta.clone());
         let object = match &declaration.body {
@@ -314,7 +314,7 @@ impl<'a> Scope<'a> {
                 return Ok(0);
             }
         };
-        let count = object.members.len();
+        let count = crate::check::weight(&object.members);
         add_type(model, &name, meta, Shape::Object(object));
         Ok(count)
     }

@@ -4,7 +4,7 @@ use crate::load;
 
 /// Each change, with `!` before a breaking one.
 fn changes(old: &str, new: &str) -> Vec<String> {
-    let changes = load(old).unwrap().diff(&load(new).unwrap());
+    let changes = load(old).unwrap().diff(&load(new).unwrap()).unwrap();
     changes
         .iter()
         .map(|change| format!("{}{change}", if change.is_breaking { "!" } else { "" }))
@@ -118,6 +118,53 @@ fn whole_commands_and_their_flags() {
             "!command a: no longer runs out of band",
             "!command b: removed",
             "event C: added"
+        ]
+    );
+}
+
+#[test]
+fn a_branch_that_an_old_client_cannot_choose_breaks_nothing() {
+    let old = "{ 'enum': 'K', 'data': [ 'a' ] } { 'command': 'c', 'data': { 'k': 'K' } }";
+    let new = "{ 'enum': 'K', 'data': [ 'a', 'b' ] } { 'struct': 'B', 'data': { 'x': 'int' } }
+               { 'union': 'U', 'base': { 'k': 'K' }, 'discriminator': 'k', 'data': { 'b': 'B' } } { 'command': 'c', 'data': 'U', 'boxed': true }";
+    assert_eq!(
+        changes(old, new),
+        ["command c: arguments.k: value 'b' added"]
+    );
+}
+
+#[test]
+fn conditions_and_features_are_compared_wherever_they_stand() {
+    assert_eq!(
+        both_ways("'m': 'int'", "'m': { 'type': 'int', 'if': 'X' }"),
+        [
+            "arguments.m: member is in builds with X now",
+            "!return.m: member is in builds with X now"
+        ]
+    );
+    let old = "{ 'alternate': 'A', 'data': { 'i': 'int' } } { 'command': 'c', 'returns': 'A' }";
+    let new = "{ 'alternate': 'A', 'data': { 'i': { 'type': 'int', 'if': 'X' } }, 'features': [ 'f' ] } { 'command': 'c', 'returns': 'A' }";
+    assert_eq!(
+        changes(old, new),
+        [
+            "command c: return: type gained the feature 'f'",
+            "command c: return: branch for a number is in builds with X now"
+        ]
+    );
+}
+
+#[test]
+fn an_open_command_takes_a_removed_member_only_at_its_top() {
+    let schema = |members| {
+        format!(
+            "{{ 'struct': 'S', 'data': {{ {members} '*n': 'S' }} }} {{ 'command': 'c', 'data': 'S', 'gen': false }}"
+        )
+    };
+    assert_eq!(
+        changes(&schema("'*x': 'int',"), &schema("")),
+        [
+            "command c: arguments.x: member removed",
+            "!command c: arguments.n.x: member removed"
         ]
     );
 }

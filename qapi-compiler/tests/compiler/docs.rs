@@ -20,6 +20,10 @@ fn rustdoc(comment: &str) -> String {
 #[test]
 fn markup_carries_over() {
     assert_eq!(
+        rustdoc("(https://example.org/a) https://example.org/b_(c)."),
+        "(<https://example.org/a>) <https://example.org/b_(c)>."
+    );
+    assert_eq!(
         rustdoc("Set @node-name to ``a<b``; see `stop` and :ref:`disks`."),
         "Set `node-name` to `a<b`; see `stop` and `disks`."
     );

@@ -99,7 +99,7 @@ fn inherited_members() {
     });
     assert!(
         refusal(base + &heirs)
-            .ends_with("the schema has more than 1000000 members, inherited ones included")
+            .ends_with("the schema has more than 500000 members, inherited ones included")
     );
 }
 
@@ -115,5 +115,55 @@ fn a_flood_of_errors_is_cut_short() {
         error
             .to_string()
             .ends_with("4980 more errors are not shown")
+    );
+}
+
+#[test]
+fn members_count_wherever_they_are_repeated_and_by_their_length() {
+    let members = repeated(1000, |n| format!("'m{n}': 'int',"));
+    let commands = repeated(600, |n| format!("{{ 'command': 'c{n}', 'data': 'B' }}"));
+    let many = format!("{{ 'struct': 'B', 'data': {{ {members} 'last': 'int' }} }} {commands}");
+    assert!(refusal(many).contains("more than 500000 members"));
+
+    let long = format!(
+        "##\n# @B:\n#\n# @m: {}\n##\n{{ 'struct': 'B', 'data': {{ 'm': 'int' }} }}",
+        "word ".repeat(50_000)
+    );
+    assert!(refusal(long + &commands).contains("more than 500000 members"));
+}
+
+#[test]
+fn comparing_neither_recurses_nor_runs_on() {
+    let chain = repeated(20_000, |n| {
+        format!(
+            "{{ 'alternate': 'A{n}', 'data': {{ 'l': [ 'A{}' ] }} }}",
+            (n + 1) % 20_000
+        )
+    });
+    let chain = load(chain + "{ 'command': 'c', 'returns': 'A0' }").unwrap();
+    assert_eq!(chain.diff(&chain), Ok(Vec::new()));
+
+    // Each union doubles the sets of members that are left to compare.
+    let union = |n, with: &str| {
+        format!(
+            "{{ 'union': 'U{n}', 'base': {{ 't{n}': 'K' }}, 'discriminator': 't{n}', 'data': {{ 'a': 'V{n}', 'b': 'U{0}' }} }}
+             {{ 'union': 'V{n}', 'base': {{ {with} 'v{n}': 'K' }}, 'discriminator': 'v{n}', 'data': {{ 'a': 'U{0}' }} }}",
+            n + 1
+        )
+    };
+    let rest = |members: &str| {
+        format!(
+            "{{ 'struct': 'U30', 'data': {{ {members} 'z': 'int' }} }} {{ 'enum': 'K', 'data': [ 'a', 'b' ] }} {{ 'command': 'c', 'returns': 'U0' }}"
+        )
+    };
+    let old = load(repeated(30, |n| union(n, &format!("'m{n}': 'int',"))) + &rest("")).unwrap();
+    let new =
+        load(repeated(30, |n| union(n, "")) + &rest(&repeated(30, |n| format!("'m{n}': 'int',"))))
+            .unwrap();
+    assert!(
+        old.diff(&new)
+            .unwrap_err()
+            .to_string()
+            .starts_with("the schemas are too intricate to compare, at `c`")
     );
 }

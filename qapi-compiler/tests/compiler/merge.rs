@@ -208,3 +208,37 @@ fn a_return_value_that_was_empty_has_only_optional_members() {
     let new = "{ 'struct': 'R', 'data': { 'x': 'int' } } { 'command': 'c', 'returns': 'R' }";
     assert_eq!(types("{ 'command': 'c' }", new), ["R(*x:int)"]);
 }
+
+#[test]
+fn a_name_used_again_is_told_apart_at_any_depth() {
+    let schema = |command, ty| {
+        format!(
+            "{{ 'struct': 'Bar', 'data': {{ 'x': '{ty}' }} }} {{ 'struct': 'Foo', 'data': {{ 'a': 'Bar' }} }} {{ 'command': '{command}', 'returns': 'Foo' }}"
+        )
+    };
+    assert_eq!(
+        types(&schema("old", "int"), &schema("new", "str")),
+        [
+            "Bar(x:str)",
+            "BarForOld(x:int)",
+            "Foo(a:Bar)",
+            "FooForOld(a:BarForOld)"
+        ]
+    );
+}
+
+#[test]
+fn untagged_forms_that_need_each_other_are_refused() {
+    let schema = |object, union| {
+        format!(
+            "{{ 'enum': 'K', 'data': [ 'k' ] }} {{ 'union': '{union}', 'base': {{ 'k': 'K' }}, 'discriminator': 'k', 'data': {{}} }}
+             {{ 'struct': '{object}', 'data': {{ 'next': '{union}' }} }} {{ 'command': 'a', 'returns': 'A' }} {{ 'command': 'b', 'returns': 'B' }}"
+        )
+    };
+    assert!(
+        merge(&schema("A", "B"), &schema("B", "A"))
+            .unwrap_err()
+            .to_string()
+            .contains("so it can never end")
+    );
+}

@@ -130,8 +130,8 @@ impl<'a> Message<'a> {
     /// Decodes the payload: see [`MessageKind`]. Missing `arguments` or `data` count as `{}`.
     ///
     /// Generated types skip unknown members and keep unknown enum values and tags, as a client of
-    /// a newer peer needs. Any other `Deserialize` type works too, but for serde_json's
-    /// `RawValue`: use [`raw_payload`](Self::raw_payload).
+    /// a newer peer needs. Any other `Deserialize` type works too. For integers past 64 bits
+    /// and serde_json's `RawValue`, use [`raw_payload`](Self::raw_payload).
     #[inline]
     pub fn payload<'m, T: Deserialize<'m>>(&'m self) -> Result<T, DecodeError> {
         self.decode(|tape| tape::to_type(tape, false))

@@ -60,6 +60,7 @@ pub fn asks_for_oob(request: &Message<'_>) -> Reply<bool> {
     Ok(!enable.is_empty())
 }
 
+#[derive(Debug)]
 struct CommandInfo(String);
 
 impl Object for CommandInfo {
@@ -72,6 +73,7 @@ impl Object for CommandInfo {
     }
 }
 
+#[derive(Debug)]
 struct SyncArguments(i64);
 
 impl Object for SyncArguments {
@@ -86,6 +88,7 @@ impl Object for SyncArguments {
 
 /// The one capability that QMP defines.
 #[derive(Clone, PartialEq)]
+#[derive(Debug)]
 struct Oob;
 
 impl Wire for Oob {
@@ -99,6 +102,7 @@ impl Wire for Oob {
     }
 }
 
+#[derive(Debug)]
 struct CapabilitiesArguments(Vec<Oob>);
 
 impl Object for CapabilitiesArguments {

@@ -14,6 +14,7 @@ use serde::de::{
     VariantAccess, Visitor,
 };
 
+use super::key::Key;
 use super::{Children, Tape, kind};
 use crate::DecodeError;
 
@@ -44,7 +45,7 @@ pub(crate) fn relay<E: Error>(error: &DecodeError) -> E {
 }
 
 #[derive(Debug)]
-struct Failure {
+pub(super) struct Failure {
     error: DecodeError,
     has_path: bool,
 }
@@ -130,11 +131,13 @@ impl<'de> Deserializer<'de> for Node<'_, 'de> {
             kind::UNSIGNED => visitor.visit_u64(token.bits()),
             kind::NEGATIVE => visitor.visit_i64(token.bits() as i64),
             kind::FLOAT => visitor.visit_f64(f64::from_bits(token.bits())),
-            kind::OBJECT => visitor.visit_map(self.contents()),
-            kind::ARRAY => {
-                let mut elements = self.contents();
-                let value = visitor.visit_seq(&mut elements)?;
-                match elements.children.len() {
+            kind::ARRAY | kind::OBJECT => {
+                let mut contents = self.contents();
+                let value = match token.kind {
+                    kind::ARRAY => visitor.visit_seq(&mut contents),
+                    _ => visitor.visit_map(&mut contents),
+                }?;
+                match contents.children.len() {
                     0 => Ok(value),
                     _ => Err(Error::invalid_length(
                         token.high as usize,
@@ -257,56 +260,6 @@ impl<'de> MapAccess<'de> for Contents<'_, 'de> {
 
     fn size_hint(&self) -> Option<usize> {
         Some(self.children.len())
-    }
-}
-
-/// A member's name. As with serde_json, it can stand for an integer or an enum's variant.
-struct Key<'de>(&'de str);
-
-macro_rules! integer_keys {
-    ($($method:ident)*) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
-            match (self.0.parse(), self.0.parse()) {
-                (Ok(unsigned), _) => visitor.visit_u64(unsigned),
-                (_, Ok(signed)) => visitor.visit_i64(signed),
-                _ => self.deserialize_any(visitor),
-            }
-        }
-    )*};
-}
-
-impl<'de> Deserializer<'de> for Key<'de> {
-    type Error = Failure;
-
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
-        visitor.visit_borrowed_str(self.0)
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        visitor: V,
-    ) -> Result<V::Value, Failure> {
-        visitor.visit_newtype_struct(self)
-    }
-
-    fn deserialize_enum<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        _: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Failure> {
-        visitor.visit_enum(BorrowedStrDeserializer::new(self.0))
-    }
-
-    integer_keys! {
-        deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64
-        deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64
-    }
-
-    serde::forward_to_deserialize_any! {
-        bool i128 u128 f32 f64 char str string bytes byte_buf option unit unit_struct seq tuple
-        tuple_struct map struct identifier ignored_any
     }
 }
 

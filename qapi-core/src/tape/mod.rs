@@ -5,6 +5,7 @@
 
 mod capture;
 mod deserializer;
+mod key;
 mod parse;
 
 pub(crate) use capture::{Source, capture};

@@ -227,3 +227,57 @@ fn versions_of_a_schema_merge_in_a_function_and_without_the_transports() {
     assert_eq!(commands::Reboot::RELEASES.last(), Some(Release::new(1, 0)));
     assert_eq!(events::New::RELEASES.first(), Release::new(2, 0));
 }
+
+#[test]
+fn debug_output_is_that_of_a_derive() {
+    let holder = Holder::new().with_b("x").with_next(Holder::new());
+    assert_eq!(
+        format!("{holder:?}"),
+        r#"Holder { b: Some(S("x")), tree: None, next: Some(Holder { b: None, tree: None, next: None }) }"#
+    );
+    assert_eq!(
+        format!("{:#?}", events::Moved::new().with_to(Kind::Nested)),
+        "Moved {\n    to: Some(\n        Nested,\n    ),\n}"
+    );
+    assert_eq!(
+        format!("{:?}", Kind::Unrecognized("a".into())),
+        r#"Unrecognized("a")"#
+    );
+}
+
+#[test]
+fn a_command_is_written_as_serde_writes_it() {
+    use qapi_schema::envelope::{Dispatch, write_command, write_typed_command};
+    fn both_ways<C: Command>(command: C) -> Result<String, String> {
+        let (mut direct, mut by_serde) = (Vec::new(), Vec::new());
+        let outcome = write_typed_command(&mut direct, Dispatch::InBand, &command, Some(&1));
+        assert_eq!(
+            outcome,
+            write_command(&mut by_serde, Dispatch::InBand, C::NAME, &command, Some(&1))
+        );
+        assert_eq!(direct, by_serde);
+        outcome
+            .map(|()| String::from_utf8(direct).unwrap())
+            .map_err(|error| error.to_string())
+    }
+    let put = commands::Put::new(Outer::new(OuterBranch::Nested(Plain::B), "\"é\n"));
+    assert_eq!(
+        both_ways(put).unwrap(),
+        r#"{"execute":"put","arguments":{"id":"\"\u00E9\n","outer":"nested","k":"b"},"id":1}"#
+    );
+    let open = awkward::commands::Some::new(awkward::QapiOption::new()).with_a(vec!["x".into()]);
+    let written = both_ways(
+        open.clone()
+            .with_extra("q\"", json!([1.5]))
+            .with_extra("s", "t"),
+    )
+    .unwrap();
+    assert_eq!(
+        written,
+        r#"{"execute":"some","arguments":{"a":["x"],"b":{},"q\"":[1.5],"s":"t"},"id":1}"#
+    );
+    assert_eq!(
+        both_ways(open.with_extra("b", 1)).unwrap_err(),
+        "the member `b` is given twice"
+    );
+}
