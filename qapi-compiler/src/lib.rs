@@ -28,6 +28,7 @@ mod merge;
 #[allow(missing_docs)]
 pub mod model;
 mod names;
+mod nesting;
 mod release;
 mod resolve;
 mod select;
@@ -148,5 +149,6 @@ const REEXPORT: &str = "#[allow(unused_imports)] pub use __qapi::*;";
 /// Everything that the emitter relies on, given that each name in the model resolves.
 fn check_model(model: &Model) -> Result<(), Error> {
     collisions::check(model)?;
-    check::check(model)
+    check::check(model)?;
+    Ok(nesting::check(model)?)
 }

@@ -133,16 +133,23 @@ fn members_count_wherever_they_are_repeated_and_by_their_length() {
 }
 
 #[test]
-fn comparing_neither_recurses_nor_runs_on() {
-    let chain = repeated(20_000, |n| {
-        format!(
-            "{{ 'alternate': 'A{n}', 'data': {{ 'l': [ 'A{}' ] }} }}",
-            (n + 1) % 20_000
-        )
-    });
-    let chain = load(chain + "{ 'command': 'c', 'returns': 'A0' }").unwrap();
-    assert_eq!(chain.diff(&chain), Ok(Vec::new()));
+fn types_within_types() {
+    let ring = |length, ty: &str| {
+        repeated(length, |n| {
+            format!(
+                "{{ 'struct': 'S{n}', 'data': {{ '*m': {} }} }}",
+                ty.replace('#', &((n + 1) % length).to_string())
+            )
+        })
+    };
+    assert!(load(ring(60, "'S#'")).is_ok() && load(ring(24, "[ 'S#' ]")).is_ok());
+    for schema in [ring(61, "'S#'"), ring(25, "[ 'S#' ]"), ring(20_000, "'S#'")] {
+        assert!(refusal(schema).ends_with("holds types more than 120 levels deep"));
+    }
+}
 
+#[test]
+fn comparing_does_not_run_on() {
     // Each union doubles the sets of members that are left to compare.
     let union = |n, with: &str| {
         format!(

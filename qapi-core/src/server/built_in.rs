@@ -87,8 +87,7 @@ impl Object for SyncArguments {
 }
 
 /// The one capability that QMP defines.
-#[derive(Clone, PartialEq)]
-#[derive(Debug)]
+#[derive(Clone, PartialEq, Debug)]
 struct Oob;
 
 impl Wire for Oob {
