@@ -17,7 +17,7 @@ pub struct Peer {
 
 impl Peer {
     /// Starts the command that `build` makes from the folder and the socket's path,
-    /// and waits until the socket exists.
+    /// and waits until it listens there.
     pub fn start(build: impl FnOnce(&Path, &Path) -> Command) -> Self {
         let folder = tempfile::tempdir().expect("a temporary folder");
         let mut command = build(folder.path(), &socket_in(&folder));
@@ -25,10 +25,10 @@ impl Peer {
         let child = child.unwrap_or_else(|error| panic!("cannot start {command:?}: {error}"));
         let mut peer = Self { child, folder };
         let deadline = Instant::now() + Duration::from_secs(60);
-        while !peer.socket().exists() {
+        while !is_listening(&peer.socket()) {
             let exit = peer.child.try_wait().expect("the child's status");
             assert!(exit.is_none(), "{command:?} ended with {exit:?}");
-            assert!(Instant::now() < deadline, "{command:?} made no socket");
+            assert!(Instant::now() < deadline, "{command:?} does not listen");
             std::thread::sleep(Duration::from_millis(10));
         }
         peer
@@ -65,6 +65,19 @@ impl Drop for Peer {
 
 fn socket_in(folder: &TempDir) -> PathBuf {
     folder.path().join("peer.sock")
+}
+
+/// The file appears at `bind`, before `listen`. Connecting to find out would use up the peer's
+/// first connection, so this asks the kernel, where it tells.
+fn is_listening(socket: &Path) -> bool {
+    const ACCEPTS_CONNECTIONS: &str = "00010000";
+    let Ok(table) = std::fs::read("/proc/net/unix") else {
+        return socket.exists();
+    };
+    let path = socket.to_string_lossy();
+    String::from_utf8_lossy(&table).lines().any(|line| {
+        line.ends_with(&*path) && line.split_whitespace().nth(3) == Some(ACCEPTS_CONNECTIONS)
+    })
 }
 
 fn chardev(socket: &Path) -> String {

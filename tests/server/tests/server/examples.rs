@@ -40,13 +40,11 @@ pub fn output_of(command: &mut Command) -> String {
 /// The `server` example, once it accepts clients.
 pub fn start_server() -> Peer {
     let mut command = example("server");
-    let server = Peer::start(|_, socket| {
+    Peer::start(|_, socket| {
         command.arg(format!("unix:{}", socket.display()));
         command.stdout(std::process::Stdio::null());
         command
-    });
-    Wire::to(&server);
-    server
+    })
 }
 
 #[test]

@@ -43,14 +43,8 @@ impl Wire {
         })
     }
 
-    /// Connects to a process whose socket exists, but may not be listening yet.
     pub fn to(peer: &Peer) -> Self {
-        let mut socket = None;
-        eventually(|| {
-            socket = UnixStream::connect(peer.socket()).ok();
-            socket.is_some()
-        });
-        Self::over(socket.unwrap())
+        Self::over(UnixStream::connect(peer.socket()).unwrap())
     }
 
     /// Reads the greeting and negotiates.

@@ -10,7 +10,7 @@ use super::*;
 use crate::types::qga::Commands as _;
 
 fn connect(peer: &Peer) -> GuestAgent {
-    let builder = GuestAgent::builder().timeout(LONG).wait_for_socket(true);
+    let builder = GuestAgent::builder().timeout(LONG);
     builder.connect(peer.address()).wait().unwrap()
 }
 
