@@ -8,9 +8,9 @@ use crate::{Address, AddressError};
 
 /// Why a connection, a call or a wait failed.
 ///
-/// A client stays usable after every error but [`Closed`](Self::Closed), [`Io`](Self::Io) and,
-/// on a QMP monitor, [`Protocol`](Self::Protocol) and [`MessageTooLarge`](Self::MessageTooLarge).
-/// `is_closed` on the client tells.
+/// [`Closed`](Self::Closed) ends a client. So does [`Io`](Self::Io) from its transport and, on a
+/// QMP monitor, [`Protocol`](Self::Protocol) and [`MessageTooLarge`](Self::MessageTooLarge). It
+/// stays usable after every other error. `is_closed` on the client tells.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
@@ -22,9 +22,15 @@ pub enum Error {
         /// The peer's class and description.
         error: CommandError,
     },
+    /// The peer sent an error in place of its greeting and hung up, as a full server does.
+    #[non_exhaustive]
+    Refused {
+        /// The peer's class and description.
+        error: CommandError,
+    },
     /// A deadline passed.
     Timeout(Awaited),
-    /// The peer closed the connection, or the last handle to it was dropped.
+    /// The peer closed the connection, or this side did.
     Closed,
     /// A reply does not fit the type that the command returns.
     Decode(DecodeError),
@@ -38,8 +44,18 @@ pub enum Error {
     },
     /// A command holds a value that the peer could not parse. Nothing was sent.
     Encode(EncodeError),
-    /// The peer sent something that the protocol does not allow, as described.
-    Protocol(String),
+    /// The peer sent something that the protocol does not allow.
+    #[non_exhaustive]
+    Protocol {
+        /// What it sent.
+        violation: String,
+    },
+    /// A command is past a limit of QEMU's parser. Nothing was sent.
+    #[non_exhaustive]
+    CommandTooLarge {
+        /// Which limit.
+        limit: CommandLimit,
+    },
     /// The peer sent a message over the size limit.
     #[non_exhaustive]
     MessageTooLarge {
@@ -60,11 +76,18 @@ pub enum Error {
         /// How many were dropped since the last such report.
         count: u64,
     },
-    /// The peer or the transport cannot do what was asked, for the reason given. Nothing was sent.
-    Unsupported(&'static str),
+    /// The peer or the transport cannot do what was asked. Nothing was sent.
+    #[non_exhaustive]
+    Unsupported {
+        /// Why not.
+        reason: &'static str,
+    },
     /// The text given is not an address.
     Address(AddressError),
     /// The operating system reported a failure other than a closed connection.
+    ///
+    /// A failure of the transport ends the client. A descriptor that cannot be duplicated, or a
+    /// guest file that stalls (`WouldBlock`), costs only that call.
     #[non_exhaustive]
     Io {
         /// What was being tried, such as `connect to unix:/run/vm.qmp`.
@@ -72,6 +95,18 @@ pub enum Error {
         /// What the operating system said.
         error: io::Error,
     },
+}
+
+/// A limit of QEMU's parser, with the most that it allows in one command.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CommandLimit {
+    /// On its length.
+    Bytes(usize),
+    /// On its JSON tokens.
+    Tokens(usize),
+    /// On its levels of nesting.
+    Depth(usize),
 }
 
 /// What had not happened when a deadline passed.
@@ -99,12 +134,20 @@ pub enum Awaited {
 }
 
 impl Error {
-    /// The class of the peer's error, if this is [`Error::Command`].
+    /// The class of the peer's error, if this is [`Error::Command`] or [`Error::Refused`].
     pub fn class(&self) -> Option<&ErrorClass> {
         match self {
-            Self::Command { error, .. } => Some(&error.class),
+            Self::Command { error, .. } | Self::Refused { error } => Some(&error.class),
             _ => None,
         }
+    }
+
+    pub(crate) fn protocol(violation: String) -> Self {
+        Self::Protocol { violation }
+    }
+
+    pub(crate) fn unsupported(reason: &'static str) -> Self {
+        Self::Unsupported { reason }
     }
 
     pub(crate) fn io(action: impl Into<String>, error: io::Error) -> Self {
@@ -117,11 +160,15 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Command { command, error } => write!(f, "`{command}` failed: {error}"),
+            Self::Refused { error } => write!(f, "the peer refused the connection: {error}"),
+            Self::CommandTooLarge { limit } => {
+                write!(f, "the command is over QEMU's limit of {limit}")
+            }
             Self::Timeout(awaited) => write!(f, "timed out waiting for {awaited}"),
             Self::Closed => f.write_str("the connection is closed"),
             Self::Decode(error) | Self::UndecodableEvent { error, .. } => error.fmt(f),
             Self::Encode(error) => error.fmt(f),
-            Self::Protocol(violation) => write!(f, "protocol violation: {violation}"),
+            Self::Protocol { violation } => write!(f, "protocol violation: {violation}"),
             Self::MessageTooLarge { limit } => {
                 write!(f, "the peer sent a message over the limit of {limit} bytes")
             }
@@ -131,9 +178,19 @@ impl fmt::Display for Error {
             Self::EventsLost { count } => {
                 write!(f, "the subscription was full and lost {count} event(s)")
             }
-            Self::Unsupported(reason) => f.write_str(reason),
+            Self::Unsupported { reason } => f.write_str(reason),
             Self::Address(error) => error.fmt(f),
             Self::Io { action, error } => write!(f, "cannot {action}: {error}"),
+        }
+    }
+}
+
+impl fmt::Display for CommandLimit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bytes(most) => write!(f, "{most} bytes"),
+            Self::Tokens(most) => write!(f, "{most} JSON tokens"),
+            Self::Depth(most) => write!(f, "{most} levels of nesting"),
         }
     }
 }
@@ -183,10 +240,20 @@ impl From<EncodeError> for Error {
 /// A failure of the connection. Unlike an [`Error`], it can be handed to every waiting call.
 #[derive(Debug, Clone)]
 pub(crate) enum Fault {
+    /// By the peer, which is how some commands succeed.
     Closed,
+    /// By this side, which says nothing about the peer.
+    ClosedLocally,
     Protocol(String),
-    TooLarge { limit: usize },
-    Io(&'static str, io::ErrorKind, String),
+    TooLarge {
+        limit: usize,
+    },
+    Io {
+        action: &'static str,
+        code: Option<i32>,
+        kind: io::ErrorKind,
+        text: String,
+    },
 }
 
 impl Fault {
@@ -199,22 +266,45 @@ impl Fault {
     }
 
     fn io(action: &'static str, error: &io::Error) -> Self {
-        use io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
-        match error.kind() {
-            // A peer that exits with input unread resets the connection instead of ending it.
-            BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof => Self::Closed,
-            kind => Self::Io(action, kind, error.to_string()),
+        if means_peer_left(error) {
+            return Self::Closed;
+        }
+        Self::Io {
+            action,
+            code: error.raw_os_error(),
+            kind: error.kind(),
+            text: error.to_string(),
         }
     }
+}
+
+/// A peer that exits with input unread resets the connection instead of ending it.
+pub(crate) fn means_peer_left(error: &io::Error) -> bool {
+    use io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
+    matches!(
+        error.kind(),
+        BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof
+    )
 }
 
 impl From<Fault> for Error {
     fn from(fault: Fault) -> Self {
         match fault {
-            Fault::Closed => Self::Closed,
-            Fault::Protocol(violation) => Self::Protocol(violation),
+            Fault::Closed | Fault::ClosedLocally => Self::Closed,
+            Fault::Protocol(violation) => Self::Protocol { violation },
             Fault::TooLarge { limit } => Self::MessageTooLarge { limit },
-            Fault::Io(action, kind, text) => Self::io(action, io::Error::new(kind, text)),
+            Fault::Io {
+                action,
+                code,
+                kind,
+                text,
+            } => {
+                let from_system = code.map(io::Error::from_raw_os_error);
+                Self::io(
+                    action,
+                    from_system.unwrap_or_else(|| io::Error::new(kind, text)),
+                )
+            }
         }
     }
 }

@@ -3,6 +3,8 @@
 #[cfg(test)]
 mod tests;
 
+use crate::syntax::is_reset;
+
 /// The buffer of an idle connection, and the least room that a read is offered.
 const SMALL_BUFFER: usize = 4096;
 
@@ -141,7 +143,7 @@ impl Framer {
                 }
                 b'\n' => self.place = Place::Between,
                 b' ' | b'\t' | b'\r' => {}
-                _ if is_never_text(byte) => {
+                _ if is_reset(byte) => {
                     self.place = Place::Between;
                     return Some(Err(FrameError::Reset(byte)));
                 }
@@ -161,14 +163,14 @@ impl Framer {
         let outcome = loop {
             let byte = match place {
                 Place::String { quote } => {
-                    rest.find(|&&byte| byte == quote || byte == b'\\' || is_never_text(byte))
+                    rest.find(|&&byte| byte == quote || byte == b'\\' || is_reset(byte))
                 }
                 _ => rest.next(),
             };
             let Some(&byte) = byte else { break None };
             place = match (place, byte) {
                 (Place::Brackets, b'\t' | b'\r' | b'\n') => place,
-                _ if is_never_text(byte) => break Some(Err(FrameError::Reset(byte))),
+                _ if is_reset(byte) => break Some(Err(FrameError::Reset(byte))),
                 (Place::String { quote }, b'\\') => Place::Escape { quote },
                 (Place::String { .. }, _) => Place::Brackets,
                 (Place::Escape { quote }, _) | (_, quote @ (b'"' | b'\'')) => {
@@ -193,8 +195,4 @@ impl Framer {
         (self.place, self.depth) = (place, depth);
         outcome
     }
-}
-
-fn is_never_text(byte: u8) -> bool {
-    !(0x20..0xFE).contains(&byte)
 }

@@ -9,10 +9,11 @@ mod framer;
 pub mod mock;
 mod protocol;
 pub mod server;
+mod syntax;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
 pub use address::{Address, AddressError, ToAddress};
 pub use channel::Channel;
 pub use client::{ClientBuilder, GuestExit, GuestOutput, GuestProgram, Received};
-pub use error::{Awaited, Error};
+pub use error::{Awaited, CommandLimit, Error};

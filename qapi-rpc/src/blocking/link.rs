@@ -142,7 +142,7 @@ impl Link for ThreadLink {
     }
 
     fn close(&self) {
-        self.end(Fault::Closed);
+        self.end(Fault::ClosedLocally);
         let threads = std::mem::take(&mut *lock(&self.threads));
         if self.is_pollable {
             // A thread that panicked has closed the connection, which is all that is left to do.
@@ -162,7 +162,7 @@ impl ThreadLink {
 
         impl Drop for EndOnExit {
             fn drop(&mut self) {
-                self.0.end(Fault::Closed);
+                self.0.end(Fault::ClosedLocally);
             }
         }
 
@@ -180,7 +180,7 @@ impl ThreadLink {
             Err(fault) => self.end(fault),
         }
         match self.session.is_ended() {
-            true => self.end(Fault::Closed),
+            true => self.end(Fault::ClosedLocally),
             // A reply makes room for the next command.
             false => self.flush(),
         }

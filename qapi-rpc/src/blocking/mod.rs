@@ -9,6 +9,7 @@ mod transport;
 mod turns;
 mod wire;
 
+pub use crate::Channel;
 pub use client::Client;
 pub use guest_agent::GuestAgent;
 pub use server::Server;

@@ -14,7 +14,7 @@ use std::time::Instant;
 use rustix::event::{PollFd, PollFlags};
 
 use super::wire::{self, Ends};
-use crate::client::Deadline;
+use crate::client::{Deadline, dial_failure};
 use crate::{Address, Awaited, Error};
 
 /// An open byte stream to a peer, for a builder's `attach`.
@@ -43,10 +43,14 @@ impl Transport {
     /// Takes the standard input and output of a child, such as a QEMU with `-qmp stdio`. Both
     /// must be [piped](std::process::Stdio::piped). Closing them does not end QEMU.
     pub fn child(child: &mut Child) -> Result<Self, Error> {
-        let (Some(stdout), Some(stdin)) = (child.stdout.take(), child.stdin.take()) else {
-            return Err(Error::Unsupported(
-                "the child's standard input and output must both be piped",
-            ));
+        let (stdout, stdin) = match (child.stdout.take(), child.stdin.take()) {
+            (Some(stdout), Some(stdin)) => (stdout, stdin),
+            pipes => {
+                (child.stdout, child.stdin) = pipes;
+                return Err(Error::unsupported(
+                    "the child's standard input and output must both be piped",
+                ));
+            }
         };
         #[cfg(unix)]
         let ends = Ends::Pipes {
@@ -111,18 +115,18 @@ fn dial_unix(path: &std::path::Path) -> io::Result<UnixStream> {
 }
 
 fn dial_tcp(host: &str, port: u16, deadline: Deadline) -> io::Result<TcpStream> {
-    let mut outcome = Err(io::Error::other("the host has no address"));
+    let mut failures = Vec::new();
     for candidate in resolve(host, port, deadline)? {
         let remaining = deadline.remaining(Instant::now());
         if remaining.is_zero() {
             return Err(ErrorKind::TimedOut.into());
         }
-        outcome = TcpStream::connect_timeout(&candidate, remaining);
-        if outcome.is_ok() {
-            break;
+        match TcpStream::connect_timeout(&candidate, remaining) {
+            Ok(socket) => return Ok(socket),
+            Err(error) => failures.push(error),
         }
     }
-    outcome
+    Err(dial_failure(failures))
 }
 
 /// The system's resolver takes no deadline, so a name is looked up on a thread that can be left.

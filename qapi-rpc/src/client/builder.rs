@@ -70,15 +70,6 @@ impl<C> ClientBuilder<C> {
         self
     }
 
-    /// How many unread events each subscription keeps before it drops the oldest: 1,024 by
-    /// default, and at least one. Their text together also stays within the message limit.
-    ///
-    /// The guest agent has no events.
-    pub fn event_capacity(mut self, events: usize) -> Self {
-        self.options.settings.event_capacity = events;
-        self
-    }
-
     /// Whether to log whole messages, at `tracing`'s `TRACE` level. It is off by default, since
     /// they carry passwords. Names, ids and sizes are always logged, at `DEBUG`.
     pub fn trace_payloads(mut self, trace: bool) -> Self {
@@ -86,6 +77,24 @@ impl<C> ClientBuilder<C> {
         self
     }
 }
+
+/// The guest agent has no events, so only a monitor's builder has this option.
+macro_rules! event_options {
+    ($client:ty) => {
+        impl ClientBuilder<$client> {
+            /// How many unread events each subscription keeps before it drops the oldest: 1,024 by
+            /// default, and at least one. Their text together also stays within the message limit.
+            pub fn event_capacity(mut self, events: usize) -> Self {
+                self.options.settings.event_capacity = events;
+                self
+            }
+        }
+    };
+}
+
+event_options!(crate::blocking::Client);
+#[cfg(feature = "tokio")]
+event_options!(crate::tokio::Client);
 
 impl<C> Clone for ClientBuilder<C> {
     fn clone(&self) -> Self {

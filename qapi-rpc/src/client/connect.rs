@@ -119,3 +119,33 @@ pub(crate) fn describe_tcp(peer: io::Result<SocketAddr>) -> String {
         |peer| Address::from(peer).to_string(),
     )
 }
+
+/// Which failure to report when none of a host's addresses worked. A refusal shows the one where
+/// the peer may yet listen, which `wait_for_socket` goes by; another may just be unreachable.
+pub(crate) fn dial_failure(failures: Vec<io::Error>) -> io::Error {
+    let is_refusal = |error: &io::Error| error.kind() == ErrorKind::ConnectionRefused;
+    let chosen = failures.into_iter().max_by_key(is_refusal);
+    chosen.unwrap_or_else(|| io::Error::other("the host has no address"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::ErrorKind::{AddrNotAvailable, ConnectionRefused, Other, TimedOut};
+    use super::*;
+
+    #[test]
+    fn a_refusal_outranks_the_failures_of_a_hosts_other_addresses() {
+        for (kinds, reported) in [
+            (
+                &[ConnectionRefused, AddrNotAvailable][..],
+                ConnectionRefused,
+            ),
+            (&[AddrNotAvailable, ConnectionRefused], ConnectionRefused),
+            (&[AddrNotAvailable, TimedOut], TimedOut),
+            (&[], Other),
+        ] {
+            let failures = kinds.iter().map(|&kind| kind.into()).collect();
+            assert_eq!(dial_failure(failures).kind(), reported);
+        }
+    }
+}

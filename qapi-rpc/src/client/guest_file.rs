@@ -75,7 +75,7 @@ impl<'a, L: Link> OpenFile<'a, L> {
                 0 => return Err(self.stalled("write")),
                 count if count <= offered => &rest[count..],
                 count => {
-                    return Err(Error::Protocol(format!(
+                    return Err(Error::protocol(format!(
                         "the agent claims to have written {count} of {offered} bytes"
                     )));
                 }

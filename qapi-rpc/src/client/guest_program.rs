@@ -84,6 +84,7 @@ pub struct GuestOutput {
 
 /// How a program in the guest ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum GuestExit {
     /// It exited with this code.
     Code(i64),
@@ -121,7 +122,7 @@ impl<L: Link> Handle<L> {
         let ended = self.wait_for_exit(pid, deadline).await?;
         let status = ended.signal.map(GuestExit::Signal);
         let status = status.or(ended.code.map(GuestExit::Code)).ok_or_else(|| {
-            Error::Protocol(format!(
+            Error::protocol(format!(
                 "process {pid} ended with neither an exit code nor a signal"
             ))
         })?;

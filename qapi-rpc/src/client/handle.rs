@@ -91,7 +91,7 @@ impl<L: Link> Handle<L> {
         descriptor: BorrowedFd<'_>,
     ) -> Result<Request, Error> {
         if !self.link().carries_descriptors() {
-            return Err(Error::Unsupported(
+            return Err(Error::unsupported(
                 "a file descriptor can only be passed over a Unix socket",
             ));
         }

@@ -18,7 +18,7 @@ mod subscription;
 mod supports;
 
 pub use builder::ClientBuilder;
-pub(crate) use connect::describe_tcp;
+pub(crate) use connect::{describe_tcp, dial_failure};
 pub(crate) use deadline::Deadline;
 pub use guest_program::{GuestExit, GuestOutput, GuestProgram};
 pub(crate) use handle::Handle;

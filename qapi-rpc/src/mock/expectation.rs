@@ -96,6 +96,9 @@ impl<'a, C: Command> Expectation<'a, C> {
     }
 
     /// Never replies, so that the call times out. Later commands are served as usual.
+    ///
+    /// But a client holds back its later calls until a command with a file descriptor is
+    /// answered, so after ignoring one of those they time out too.
     pub fn ignore(self) {}
 }
 

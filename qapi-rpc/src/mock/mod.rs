@@ -51,7 +51,7 @@ impl ServerBuilder<Mock> {
     /// Starts a mock at `address`, for code that looks for QEMU in a fixed place.
     pub fn bind(self, address: impl ToAddress) -> io::Result<Mock> {
         let address = address.to_address().map_err(crate::server::bad_address)?;
-        let script = Arc::new(Script::new(self.settings.guest_agent));
+        let script = Arc::new(Script::default());
         let server = Server::start(self.settings, Some(&address), &NO_SCHEMA, script.clone())?;
         Ok(Mock {
             address: server.address().cloned().unwrap_or(address),

@@ -5,13 +5,13 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 use std::time::Duration;
 
-use qapi_core::server::{Context, Outcome, built_in, not_found};
+use qapi_core::server::{Context, Outcome, built_in};
 use qapi_core::{Command, CommandError, DecodeError, EncodeError, Message};
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
 use crate::server::outbox::Queue;
-use crate::server::session::{Responder, Session};
+use crate::server::session::{Catalog, Responder, Session};
 use crate::server::watched::Watched;
 
 /// How much of a command's arguments a report shows, in characters.
@@ -84,8 +84,8 @@ fn describe(name: &str, arguments: &str) -> String {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Script {
-    guest_agent: bool,
     state: Watched<State>,
 }
 
@@ -138,11 +138,6 @@ impl State {
 }
 
 impl Script {
-    pub(super) fn new(guest_agent: bool) -> Self {
-        let state = Watched::default();
-        Self { guest_agent, state }
-    }
-
     pub(super) fn add(&self, expected: Expected) {
         self.state.quietly(|state| {
             state.commands.insert(expected.name);
@@ -182,28 +177,6 @@ impl Script {
         (!lines.is_empty()).then(|| format!("{heading}\n  - {}", lines.join("\n  - ")))
     }
 
-    /// The answer to a command that needs no expectation.
-    fn routine(&self, request: &Message<'_>) -> Option<Outcome> {
-        match (self.guest_agent, request.name()?) {
-            (false, built_in::QUERY_COMMANDS) => {
-                let commands = self
-                    .state
-                    .quietly(|state| Vec::from_iter(state.commands.clone()));
-                Some(built_in::query_commands(request, &commands))
-            }
-            (false, built_in::QUERY_SCHEMA) => {
-                let schema = self.state.quietly(|state| state.schema());
-                Some(built_in::query_schema(request, &schema))
-            }
-            (false, name @ built_in::CAPABILITIES)
-            | (true, name @ (built_in::SYNC | built_in::SYNC_DELIMITED)) => {
-                // The session answers these for a handler that lacks them.
-                Some(Err(not_found(name)))
-            }
-            _ => None,
-        }
-    }
-
     fn play(&self, steps: Vec<Step>, request: &Message<'_>, session: &mut Session) {
         for step in steps {
             match step {
@@ -218,10 +191,23 @@ impl Script {
                         self.state.update(|state| state.fail(failure));
                     }
                 }
-                Step::Answer(answer) => session.answer(request, answer(request)),
+                Step::Answer(answer) => session.answer_exactly(request, answer(request)),
                 Step::Disconnect => session.outbox.finish(Ok(())),
             }
         }
+    }
+}
+
+impl Catalog for Script {
+    fn query_commands(&self, request: &Message<'_>) -> Outcome {
+        let commands = self
+            .state
+            .quietly(|state| Vec::from_iter(state.commands.clone()));
+        built_in::query_commands(request, &commands)
+    }
+
+    fn query_schema(&self, request: &Message<'_>) -> Outcome {
+        built_in::query_schema(request, &self.state.quietly(|state| state.schema()))
     }
 }
 
@@ -231,13 +217,13 @@ impl Responder for Script {
             Ok(expected) => return self.play(expected.steps, request, session),
             Err(objection) => objection,
         };
-        let outcome = self.routine(request).unwrap_or_else(|| {
+        let outcome = session.built_in(request, self).unwrap_or_else(|| {
             let command = describe(request.name().unwrap_or_default(), request.raw_payload());
             let failure = format!("unexpected {command}: {objection}");
             let error = CommandError::generic(format!("mock: {failure}"));
             self.state.update(|state| state.fail(failure));
             Err(error)
         });
-        session.answer(request, outcome);
+        session.answer_exactly(request, outcome);
     }
 }

@@ -9,10 +9,11 @@ use std::time::{Duration, Instant};
 use qapi_core::{Message, MessageKind};
 
 use super::calls::{Calls, Reply};
-use super::decoder::{Input, SENTINEL};
+use super::decoder::Input;
 use super::ids::{self, CallId};
 use super::request::{Outgoing, Request};
 use crate::error::Fault;
+use crate::syntax::SENTINEL;
 
 /// The wait for a sync's answer doubles from the first of these to the second.
 pub(super) const FIRST_RETRY: Duration = Duration::from_millis(250);
@@ -26,7 +27,7 @@ enum State {
     Syncing {
         retry_at: Option<Instant>,
     },
-    /// `fresh` if the agent's last word was the answer to a sync.
+    /// `fresh` if the agent has answered a sync since the next command was queued.
     Idle {
         fresh: bool,
     },
@@ -134,6 +135,13 @@ impl Agent {
         match self.state {
             State::Running(id) | State::Silent { id, .. } => Some(id),
             _ => None,
+        }
+    }
+
+    /// Notes that the last sync may be hours old, and so vouches for no silent command.
+    pub(super) fn expire_sync(&mut self) {
+        if let State::Idle { fresh } = &mut self.state {
+            *fresh = false;
         }
     }
 

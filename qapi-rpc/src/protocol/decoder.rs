@@ -4,12 +4,10 @@ use qapi_core::{Message, ParseErrorKind};
 
 use crate::error::Fault;
 use crate::framer::{FrameError, Framer};
+use crate::syntax::SENTINEL;
 
 /// The guest agent reads up to 48 MiB of a file at once, which is 64 MiB in base64.
 pub(crate) const DEFAULT_MESSAGE_LIMIT: usize = 65 * 1024 * 1024;
-
-/// The byte that resets a peer's parser, and that leads a reply to `guest-sync-delimited`.
-pub(super) const SENTINEL: u8 = 0xFF;
 
 /// One piece of what a peer sent.
 pub(crate) enum Input {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use qapi_core::{Greeting, JsonMap, Message, MessageKind};
+use qapi_core::{CommandError, Greeting, JsonMap, Message, MessageKind};
 
 use super::calls::{Calls, Reply};
 use super::ids::CallId;
@@ -34,6 +34,7 @@ struct InFlight {
     out_of_band: bool,
     silent: bool,
     has_descriptor: bool,
+    is_barrier: bool,
 }
 
 #[derive(Default, PartialEq)]
@@ -49,6 +50,8 @@ enum Negotiation {
 #[derive(Default)]
 pub(super) struct Monitor {
     pub(super) greeting: Option<Greeting>,
+    /// An error in place of the greeting. If one follows, it was for the previous client.
+    pub(super) refusal: Option<CommandError>,
     negotiation: Negotiation,
     in_flight: VecDeque<InFlight>,
     hush: Hush,
@@ -65,9 +68,11 @@ impl Monitor {
 
     /// Takes the next request that may be sent now.
     pub(super) fn next_request(&mut self, queue: &mut VecDeque<Request>) -> Option<Request> {
-        let request = match self.next_in(queue) {
+        let next = self.next_in(queue);
+        let request = match next {
             Some(index) => queue.remove(index)?,
-            None if self.needs_barrier && self.free_places() > 0 => Request::barrier(),
+            // Whatever the window: the commands that fill it may never be answered.
+            None if self.needs_barrier => Request::barrier(),
             None => return None,
         };
         if self.negotiation == Negotiation::Unsent {
@@ -82,6 +87,7 @@ impl Monitor {
             out_of_band: request.out_of_band,
             silent: request.silent,
             has_descriptor: request.has_descriptor(),
+            is_barrier: next.is_none(),
         });
         Some(request)
     }
@@ -197,6 +203,7 @@ impl Monitor {
     fn receive_anonymous(&mut self, message: Message<'static>, calls: &mut Calls) {
         let is_error = message.kind() == MessageKind::Error;
         match self.negotiation {
+            _ if is_error && self.greeting.is_none() => self.refusal = message.payload().ok(),
             // The request stays in flight, so that its real reply is still recognised.
             Negotiation::Sent(id) if !is_error && is_empty_object(&message) => {
                 self.negotiation = Negotiation::Presumed;
@@ -218,7 +225,7 @@ impl Monitor {
         }
         if self.anonymous_error.replace(error.clone()).is_some() {
             let last = self.in_flight.back();
-            self.needs_barrier |= last.is_some_and(|sent| calls.is_open(sent.id));
+            self.needs_barrier |= last.is_some_and(|sent| !sent.is_barrier);
         } else if let Some(culprit) = self.in_flight.pop_front() {
             calls.finish(culprit.id, Ok(Reply::Message(error)));
         }

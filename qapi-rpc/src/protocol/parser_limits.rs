@@ -3,19 +3,18 @@
 //! QEMU gives such a command up halfway, and reads the rest as further commands. So an object
 //! inside the arguments could be run, and the flood of errors makes QEMU 5.2 abort.
 
-use crate::Error;
+use crate::syntax::{MAX_DEPTH, MAX_TOKENS};
+use crate::{CommandLimit, Error};
 
-const MAX_DEPTH: usize = 1024;
-const MAX_TOKENS: usize = 2 << 20;
 const MAX_BYTES: usize = (64 << 20) - 1;
 
 /// Checks one command, as serde_json writes it: valid, and with no white space.
 pub(super) fn check(command: &[u8]) -> Result<(), Error> {
-    let refuse = |reason| Err(Error::Unsupported(reason));
+    let refuse = |limit| Err(Error::CommandTooLarge { limit });
     if command.len() <= 2 * MAX_DEPTH {
         return Ok(());
     } else if command.len() > MAX_BYTES {
-        return refuse("the command is 64 MiB or longer, which QEMU cannot parse");
+        return refuse(CommandLimit::Bytes(MAX_BYTES));
     }
     let (mut depth, mut tokens, mut in_scalar) = (0usize, 0, false);
     let mut bytes = command.iter();
@@ -34,11 +33,9 @@ pub(super) fn check(command: &[u8]) -> Result<(), Error> {
         }
         tokens += usize::from(!(in_scalar && continues_scalar));
         if depth > MAX_DEPTH {
-            return refuse(
-                "the command nests more than 1,024 levels deep, which QEMU cannot parse",
-            );
+            return refuse(CommandLimit::Depth(MAX_DEPTH));
         } else if tokens > MAX_TOKENS {
-            return refuse("the command has more than 2 Mi JSON tokens, which QEMU cannot parse");
+            return refuse(CommandLimit::Tokens(MAX_TOKENS));
         }
     }
     Ok(())
@@ -59,6 +56,18 @@ mod tests {
         let list = |last| format!("[{}{last}]", "10,".repeat((1 << 20) - 2));
         assert!(passes(list("[]")) && !passes(list("[0]")));
         assert!(!passes(" ".repeat(64 << 20)));
+    }
+
+    #[test]
+    fn the_error_names_the_limit() {
+        for (command, passed) in [
+            ("[".repeat(3000), CommandLimit::Depth(1024)),
+            (",".repeat(3 << 20), CommandLimit::Tokens(2 << 20)),
+            (" ".repeat(64 << 20), CommandLimit::Bytes((64 << 20) - 1)),
+        ] {
+            let error = check(command.as_bytes()).unwrap_err();
+            assert!(matches!(error, Error::CommandTooLarge { limit } if limit == passed));
+        }
     }
 
     #[test]

@@ -132,6 +132,12 @@ impl Session {
                 self.tracer.request(&request);
                 self.calls.set_sent(request.id, true);
                 self.writing = Some(request.id);
+                if let Dialect::Agent(agent) = &mut self.dialect {
+                    // No deadline would ever end a detached command's turn.
+                    if !self.calls.is_open(request.id) {
+                        agent.abandon(request.id);
+                    }
+                }
                 Some(request.outgoing)
             }
             Next::Sync(sync) => {
@@ -191,14 +197,18 @@ impl Session {
 
     /// Waits for a monitor's greeting.
     pub(crate) fn poll_greeting(&mut self, waker: &Waker) -> Poll<Result<Greeting, Error>> {
-        let greeting = match &self.dialect {
-            Dialect::Monitor(monitor) => monitor.greeting.clone(),
-            Dialect::Agent(_) => None,
+        let (greeting, refusal) = match &self.dialect {
+            Dialect::Monitor(monitor) => (monitor.greeting.clone(), monitor.refusal.clone()),
+            Dialect::Agent(_) => (None, None),
         };
-        match greeting {
-            Some(greeting) => Poll::Ready(Ok(greeting)),
-            None => self.poll_failure(waker).map(Err),
+        if let Some(greeting) = greeting {
+            return Poll::Ready(Ok(greeting));
         }
+        self.poll_failure(waker)
+            .map(|failure| match (failure, refusal) {
+                (Error::Closed, Some(error)) => Err(Error::Refused { error }),
+                (failure, _) => Err(failure),
+            })
     }
 
     /// Why the input so far looks like no QMP, if it does. A greeting may follow all the same.
@@ -229,7 +239,7 @@ impl Session {
     pub(crate) fn submit(&mut self, request: Request) -> Result<(), Error> {
         let offers_oob = matches!(&self.dialect, Dialect::Monitor(m) if m.offers_oob());
         if request.out_of_band && !offers_oob {
-            return Err(Error::Unsupported(
+            return Err(Error::unsupported(
                 "the peer does not offer out-of-band execution",
             ));
         }
@@ -239,7 +249,7 @@ impl Session {
         self.calls.open(&request);
         match &self.unwritable {
             Some(fault) => self.calls.finish(request.id, Err(fault.clone())),
-            None => self.queue.push_back(request),
+            None => self.enqueue(request),
         }
         Ok(())
     }
@@ -247,8 +257,15 @@ impl Session {
     /// Queues a command whose outcome nobody wants.
     pub(crate) fn submit_detached(&mut self, request: Request) {
         if self.is_writable() {
-            self.queue.push_back(request);
+            self.enqueue(request);
         }
+    }
+
+    fn enqueue(&mut self, request: Request) {
+        if let (Dialect::Agent(agent), true) = (&mut self.dialect, self.queue.is_empty()) {
+            agent.expire_sync();
+        }
+        self.queue.push_back(request);
     }
 
     /// Waits until a call has its outcome.

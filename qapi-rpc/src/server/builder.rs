@@ -33,7 +33,8 @@ impl<S> ServerBuilder<S> {
             package: String::new(),
             message_limit: 16 << 20,
             output_limit: 8 << 20,
-            connection_limit: 1024,
+            // Leaves room under the usual limit of 1,024 open files.
+            connection_limit: 512,
             socket_mode: 0o600,
             shutdown_timeout: Duration::from_secs(5),
         };
@@ -75,7 +76,7 @@ impl<S> ServerBuilder<S> {
         self
     }
 
-    /// How many clients are served at once, 1,024 by default. One more gets an error in place of
+    /// How many clients are served at once, 512 by default. One more gets an error in place of
     /// the greeting, and is disconnected.
     pub fn connection_limit(mut self, count: usize) -> Self {
         self.settings.connection_limit = count;

@@ -12,7 +12,7 @@ use crate::Address;
 /// make the loop spin.
 pub(crate) const ACCEPT_PAUSE: Duration = Duration::from_millis(50);
 
-/// Room for as many clients as the default limit, all arriving at once.
+/// Room for more clients than the default limit, all arriving at once.
 #[cfg(unix)]
 const BACKLOG: i32 = 1024;
 

@@ -22,6 +22,8 @@ pub(crate) use builder::Settings;
 pub use offline::Offline;
 pub use qapi_core::server::{AsyncService, Context, Handle, Reply, Service};
 
+pub(crate) const TRACE_TARGET: &str = "qapi_schema::server";
+
 /// How much a connection reads at a time.
 pub(crate) const READ_SIZE: usize = 4096;
 
@@ -32,6 +34,6 @@ pub(crate) fn bad_address(error: crate::AddressError) -> std::io::Error {
 /// Records why a connection that nobody waits for has ended.
 pub(crate) fn trace_end(outcome: std::io::Result<()>) {
     if let Err(error) = outcome {
-        tracing::warn!(%error, "a client was disconnected");
+        tracing::warn!(target: TRACE_TARGET, %error, "a client was disconnected");
     }
 }

@@ -1,6 +1,6 @@
 //! A server with one client and no I/O, for fuzzing and for tests of the protocol.
 
-use std::io;
+use std::{fmt, io};
 
 use super::hub::{Hub, Slot};
 use super::session::{Responder, Session};
@@ -53,5 +53,11 @@ impl Offline {
             }
             outbox.end_turn();
         }
+    }
+}
+
+impl fmt::Debug for Offline {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Offline").finish_non_exhaustive()
     }
 }

@@ -4,6 +4,7 @@ use std::io;
 use std::sync::OnceLock;
 
 use super::watched::Watched;
+use crate::error::means_peer_left;
 
 /// Ends a blocked read or write on the connection.
 type Interrupt = Box<dyn Fn() + Send + Sync>;
@@ -200,11 +201,8 @@ impl Outbox {
 
     /// Why the connection ended. A client that just leaves is no fault.
     pub(crate) fn outcome(&self) -> io::Result<()> {
-        use io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset};
         match self.queue.quietly(|queue| queue.fault.take()) {
-            Some(it) if !matches!(it.kind(), BrokenPipe | ConnectionAborted | ConnectionReset) => {
-                Err(it)
-            }
+            Some(error) if !means_peer_left(&error) => Err(error),
             _ => Ok(()),
         }
     }

@@ -8,6 +8,7 @@ use qapi_core::{CommandError, Empty, ErrorClass, Message, MessageKind};
 use super::hub::{Hub, Slot};
 use super::input::Input;
 use super::outbox::Outbox;
+use crate::syntax::SENTINEL;
 
 /// Bytes go in through [`receive`](Self::receive), and replies come out in the outbox. Each
 /// request that `receive` returns must get its [`answer`](Self::answer) before the next.
@@ -29,6 +30,22 @@ impl Responder for Service {
         let context = &session.context;
         let outcome = self.call(Call { request, context });
         session.answer(request, outcome);
+    }
+}
+
+/// What the built-in queries describe: a schema, or the mock's script.
+pub(crate) trait Catalog {
+    fn query_commands(&self, request: &Message<'_>) -> Outcome;
+    fn query_schema(&self, request: &Message<'_>) -> Outcome;
+}
+
+impl Catalog for built_in::Interface {
+    fn query_commands(&self, request: &Message<'_>) -> Outcome {
+        built_in::query_commands(request, self.commands)
+    }
+
+    fn query_schema(&self, request: &Message<'_>) -> Outcome {
+        built_in::query_schema(request, self.schema)
     }
 }
 
@@ -61,7 +78,7 @@ impl Session {
     }
 
     fn refuse<T>(&self, error: &CommandError, raw_id: Option<&str>) -> Option<T> {
-        tracing::debug!(class = %error.class, "refusing a request");
+        tracing::debug!(target: super::TRACE_TARGET, class = %error.class, "refusing a request");
         self.outbox.push_reply(self.hub.error_line(error, raw_id));
         None
     }
@@ -86,15 +103,16 @@ impl Session {
     }
 
     /// The protocol's own answer, if the command has one.
-    fn built_in(&self, request: &Message<'_>) -> Option<Outcome> {
-        let interface = self.hub.interface;
+    pub(crate) fn built_in(
+        &self,
+        request: &Message<'_>,
+        catalog: &impl Catalog,
+    ) -> Option<Outcome> {
         Some(match (self.hub.settings.guest_agent, request.name()?) {
             (true, built_in::SYNC | built_in::SYNC_DELIMITED) => built_in::sync(request),
             (false, built_in::CAPABILITIES) => encode_return(request, &Empty, true),
-            (false, built_in::QUERY_COMMANDS) => {
-                built_in::query_commands(request, interface.commands)
-            }
-            (false, built_in::QUERY_SCHEMA) => built_in::query_schema(request, interface.schema),
+            (false, built_in::QUERY_COMMANDS) => catalog.query_commands(request),
+            (false, built_in::QUERY_SCHEMA) => catalog.query_schema(request),
             _ => return None,
         })
     }
@@ -102,9 +120,16 @@ impl Session {
     /// Queues the reply. Where the handler lacks a built-in command, the protocol's answer stands.
     pub(crate) fn answer(&mut self, request: &Message<'_>, mut outcome: Outcome) {
         if matches!(&outcome, Err(error) if error.class == ErrorClass::CommandNotFound) {
-            outcome = self.built_in(request).unwrap_or(outcome);
+            outcome = self
+                .built_in(request, self.hub.interface)
+                .unwrap_or(outcome);
         }
-        tracing::debug!(command = request.name(), ok = outcome.is_ok(), "answering");
+        self.answer_exactly(request, outcome);
+    }
+
+    /// Queues the reply as it is, even to a built-in command.
+    pub(crate) fn answer_exactly(&mut self, request: &Message<'_>, outcome: Outcome) {
+        tracing::debug!(target: super::TRACE_TARGET, command = request.name(), ok = outcome.is_ok(), "answering");
         let mut reply = match outcome {
             Ok(Some(reply)) => self.hub.line(reply),
             Ok(None) => return,
@@ -114,7 +139,7 @@ impl Session {
             }
         };
         if self.hub.settings.guest_agent && request.name() == Some(built_in::SYNC_DELIMITED) {
-            reply.insert(0, 0xFF);
+            reply.insert(0, SENTINEL);
         }
         if std::mem::take(&mut self.negotiating) {
             self.outbox.push_reply_and_subscribe(reply);

@@ -111,7 +111,8 @@ impl Link for TaskLink {
     }
 
     fn close(&self) {
-        self.session.with(|session| session.end(Fault::Closed));
+        self.session
+            .with(|session| session.end(Fault::ClosedLocally));
         lock(&self.input).take();
         let mut output = lock(&self.output);
         (output.sink, output.current) = (None, None);

@@ -10,7 +10,7 @@ use tokio::net::{TcpListener, TcpStream, tcp};
 use tokio::net::{UnixListener, UnixStream, unix};
 
 use super::link::before;
-use crate::client::Deadline;
+use crate::client::{Deadline, dial_failure};
 use crate::protocol::Outgoing;
 use crate::{Address, Awaited, Error};
 
@@ -52,11 +52,22 @@ impl Transport {
             Address::Unix(path) => UnixStream::connect(path).await?.into(),
             #[cfg(not(unix))]
             Address::Unix(_) => return Err(io::ErrorKind::Unsupported.into()),
-            Address::Tcp { host, port } => TcpStream::connect((&**host, *port)).await?.into(),
+            Address::Tcp { host, port } => dial_tcp(host, *port).await?.into(),
         };
         let peer = address.to_string();
         Ok(Self { peer, ..transport })
     }
+}
+
+async fn dial_tcp(host: &str, port: u16) -> io::Result<TcpStream> {
+    let mut failures = Vec::new();
+    for candidate in tokio::net::lookup_host((host, port)).await? {
+        match TcpStream::connect(candidate).await {
+            Ok(socket) => return Ok(socket),
+            Err(error) => failures.push(error),
+        }
+    }
+    Err(dial_failure(failures))
 }
 
 impl From<TcpStream> for Transport {
@@ -113,6 +124,14 @@ impl Sink {
     pub(super) fn poll_flush(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
         match self {
             Self::Stream(stream) => stream.as_mut().poll_flush(context),
+            _ => Poll::Ready(Ok(())),
+        }
+    }
+
+    /// A socket's half shuts down when it is dropped, but the user's stream may not.
+    pub(super) fn poll_shutdown(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        match self {
+            Self::Stream(stream) => stream.as_mut().poll_shutdown(context),
             _ => Poll::Ready(Ok(())),
         }
     }

@@ -77,7 +77,7 @@ impl Accepting {
                 outcome => outcome,
             };
             if let Err(error) = outcome {
-                tracing::warn!(%error, "cannot accept a client");
+                tracing::warn!(target: crate::server::TRACE_TARGET, %error, "cannot accept a client");
                 self.hub.registry.wait_for(ACCEPT_PAUSE, Registry::stopping);
             }
         }

@@ -42,7 +42,7 @@ impl ServerBuilder<Server> {
     }
 
     /// Starts a server that listens nowhere, and has only the clients given to [`Server::serve`].
-    pub fn start(self, service: Service) -> io::Result<Server> {
+    pub fn without_listener(self, service: Service) -> io::Result<Server> {
         Server::start(self.settings, None, service.interface(), Arc::new(service))
     }
 }

@@ -1,5 +1,7 @@
 //! Splits a client's bytes into tokens, and finds its feet after a bad byte where QEMU does.
 
+use crate::syntax::is_reset;
+
 /// The two kinds of brackets.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Bracket {
@@ -163,9 +165,4 @@ fn step(state: State, byte: u8) -> Step {
         }
         _ => return Step::End(Token::Stray(byte)),
     })
-}
-
-/// Whether `byte` can be in no string, so that a client can reset the parser with it.
-fn is_reset(byte: u8) -> bool {
-    !(0x20..0xFE).contains(&byte)
 }

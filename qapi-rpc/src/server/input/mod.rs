@@ -12,11 +12,7 @@ mod tests;
 use grammar::Grammar;
 use lexer::{Bracket, Lexer, Token};
 
-/// QEMU's limit on open brackets.
-const MAX_DEPTH: usize = 1024;
-
-/// QEMU's limit on the tokens of a message. A tiny value costs many times its bytes once decoded.
-const MAX_TOKENS: usize = 2 << 20;
+use crate::syntax::{MAX_DEPTH, MAX_TOKENS};
 
 /// The token buffer that an idle connection may keep.
 const IDLE_BUFFER: usize = 1024;

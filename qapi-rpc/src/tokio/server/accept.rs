@@ -48,7 +48,7 @@ impl Acceptor {
                     });
                 }
                 Err(error) => {
-                    tracing::warn!(%error, "cannot accept a client");
+                    tracing::warn!(target: crate::server::TRACE_TARGET, %error, "cannot accept a client");
                     tokio::time::sleep(ACCEPT_PAUSE).await;
                 }
             }

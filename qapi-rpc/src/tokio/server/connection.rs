@@ -29,6 +29,7 @@ pub(super) async fn serve(
         Err(cause) => {
             // The client is turned away whether or not it hears the reason.
             let _ = send(&mut sink, hub.refusal(&cause)).await;
+            hang_up(sink).await;
             return Err(cause);
         }
     };
@@ -117,7 +118,13 @@ async fn write_all(outbox: &Outbox, mut sink: Sink) -> io::Result<()> {
         send(&mut sink, batch).await?;
         outbox.written();
     }
+    hang_up(sink).await;
     Ok(())
+}
+
+async fn hang_up(mut sink: Sink) {
+    // All output has been flushed, so a failure here costs the client nothing.
+    let _ = poll_fn(|task| sink.poll_shutdown(task)).await;
 }
 
 async fn send(sink: &mut Sink, bytes: Vec<u8>) -> io::Result<()> {

@@ -53,7 +53,7 @@ impl ServerBuilder<Server> {
     /// # Errors
     ///
     /// Outside a tokio runtime.
-    pub fn start(self, service: impl Into<AsyncService>) -> io::Result<Server> {
+    pub fn without_listener(self, service: impl Into<AsyncService>) -> io::Result<Server> {
         tokio::runtime::Handle::try_current().map_err(io::Error::other)?;
         Ok(self.spawn(None, service.into()))
     }

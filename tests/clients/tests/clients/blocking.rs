@@ -59,10 +59,11 @@ fn next<E: FromEvent>(events: &mut Subscription<E>) -> Option<Result<Received<E>
 }
 
 #[test]
-fn a_child_without_pipes_is_refused() {
-    let mut child = KillOnDrop(Command::new("true").spawn().unwrap());
+fn a_child_without_both_pipes_is_refused() {
+    let mut child = KillOnDrop(Command::new("true").stdout(Stdio::piped()).spawn().unwrap());
     let error = Transport::child(&mut child.0).unwrap_err();
     assert!(error.to_string().contains("must both be piped"), "{error}");
+    assert!(child.0.stdout.is_some(), "it keeps the pipe that it has");
 }
 
 #[test]

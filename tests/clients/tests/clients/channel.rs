@@ -3,7 +3,8 @@
 use std::io::{self, Read};
 use std::os::unix::net::UnixStream;
 
-use qapi_schema::{Awaited, Channel, Error, Message};
+use qapi_schema::blocking::Channel;
+use qapi_schema::{Awaited, Error, Message};
 
 use crate::script::{SHORT, Script, assert_fails};
 use crate::types::Echo;
@@ -27,7 +28,7 @@ fn a_channel_goes_on_after_bad_input() {
     let stream = br#"hello {"return":nope} {"x":1} {"return":"far too long for it"} {"return":1}"#;
     let mut channel = Channel::with_message_limit(&stream[..], 20);
     for _ in 0..3 {
-        assert_fails!(channel.recv(), Error::Protocol(_));
+        assert_fails!(channel.recv(), Error::Protocol { .. });
     }
     assert_fails!(channel.recv(), Error::MessageTooLarge { limit: 20, .. });
     assert_eq!(channel.recv().unwrap().raw_payload(), "1");
@@ -42,6 +43,14 @@ fn a_read_timeout_keeps_half_a_message() {
     assert_fails!(channel.recv(), Error::Timeout(Awaited::Message));
     peer.write(r#"rn":1}"#);
     assert_eq!(channel.recv().unwrap().raw_payload(), "1");
+}
+
+#[test]
+fn a_failure_of_the_stream_keeps_the_systems_error_number() {
+    let mut folder = std::fs::File::open(".").unwrap();
+    let code = folder.read(&mut [0]).unwrap_err().raw_os_error().unwrap();
+    let outcome = Channel::new(folder).recv();
+    assert_fails!(outcome, Error::Io { error, .. } if error.raw_os_error() == Some(code));
 }
 
 const SENT: &str = "{\"execute\":\"echo\",\"arguments\":{\"value\":1},\"id\":2}\n{\"return\": 3}\n";

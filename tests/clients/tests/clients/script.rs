@@ -97,6 +97,13 @@ impl<S: Read + Write> Script<S> {
         }
     }
 
+    /// The next request, unless the stream's read timeout passes before it begins.
+    pub fn try_read(&mut self) -> Option<Value> {
+        self.stream.fill_buf().ok()?;
+        self.synced = false;
+        self.read()
+    }
+
     #[track_caller]
     pub fn expect(&mut self, command: &str) -> Value {
         let request = self.read().expect("the client is still there");

@@ -15,7 +15,7 @@ use tokio::net;
 use tokio::runtime::{Builder, Runtime};
 
 use crate::script::{LONG, Script, assert_fails, background};
-use crate::types::{DeviceDeleted, Echo};
+use crate::types::{DeviceDeleted, Echo, Quit};
 use suite::{agent, monitor};
 
 #[path = "suite/mod.rs"]
@@ -149,7 +149,21 @@ fn the_end_of_its_runtime_closes_a_client() {
     let qemu = runtime.block_on(Client::connect(&path)).unwrap();
     drop(runtime);
     assert_fails!(qemu.execute(Echo::new(1)).wait(), Error::Closed);
+    assert_fails!(qemu.execute(Quit {}).wait(), Error::Closed);
     peer.join().unwrap().expect_close();
+}
+
+#[test]
+fn closing_the_client_fails_a_queued_quit() {
+    let (agent, _peer) = agent();
+    let (mut running, mut quit) = (
+        pin!(agent.execute(Echo::new(1))),
+        pin!(agent.execute(Quit {})),
+    );
+    start(running.as_mut());
+    start(quit.as_mut());
+    agent.close();
+    assert_fails!(quit.wait(), Error::Closed);
 }
 
 /// Compiles only while every future can be spawned.

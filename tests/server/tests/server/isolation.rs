@@ -143,6 +143,12 @@ fn a_client_over_the_limit_is_told_so(front_end: FrontEnd) {
     let mut third = running.connect();
     assert_error(&third.receive(), "GenericError", "limit of 2 connections");
     assert_eq!(third.rest(), b"");
+    let refusal = qapi_schema::blocking::Client::connect(&running.address).unwrap_err();
+    assert!(
+        matches!(refusal, qapi_schema::Error::Refused { .. }),
+        "{refusal}"
+    );
+    assert!(refusal.to_string().contains("limit of 2"), "{refusal}");
     second.assert_alive();
 
     drop(first);

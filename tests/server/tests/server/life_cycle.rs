@@ -17,7 +17,7 @@ use crate::api::events::Ticked;
 use crate::api::server::service;
 use crate::daemon::Daemon;
 use crate::front_ends::{FrontEnd, Running, Setting, scenarios};
-use crate::wire::{Wire, assert_error, eventually};
+use crate::wire::{PATIENCE, Wire, assert_error, eventually};
 
 scenarios!(
     tcp_is_served_on_the_port_that_was_picked,
@@ -169,7 +169,9 @@ fn dropping_the_server_releases_everything(front_end: FrontEnd) {
 #[test]
 fn a_server_may_listen_nowhere() {
     let builder = qapi_schema::blocking::Server::builder();
-    let server = builder.start(service(Daemon::default())).unwrap();
+    let server = builder
+        .without_listener(service(Daemon::default()))
+        .unwrap();
     assert_eq!(server.address(), None);
     let (ours, theirs) = UnixStream::pair().unwrap();
     let client = std::thread::spawn(|| Wire::over(ours).negotiated().execute("ratio"));
@@ -179,7 +181,8 @@ fn a_server_may_listen_nowhere() {
 
 #[test]
 fn a_tokio_server_needs_a_runtime_and_its_futures_can_be_spawned() {
-    let start = || qapi_schema::tokio::Server::builder().start(service(Daemon::default()));
+    let start =
+        || qapi_schema::tokio::Server::builder().without_listener(service(Daemon::default()));
     assert!(start().unwrap_err().to_string().contains("runtime"));
 
     let mut builder = tokio::runtime::Builder::new_current_thread();
@@ -196,4 +199,49 @@ fn a_tokio_server_needs_a_runtime_and_its_futures_can_be_spawned() {
     });
     let output = runtime.block_on(served).unwrap().unwrap();
     assert!(String::from_utf8(output).unwrap().contains("JSON object"));
+}
+
+#[test]
+fn a_tokio_server_shuts_down_the_stream_of_a_client_that_is_done_or_refused() {
+    use tokio::io::AsyncReadExt;
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    runtime.enable_all().build().unwrap().block_on(async {
+        for (limit, last_word) in [(1, "QMP"), (0, "limit")] {
+            let builder = qapi_schema::tokio::Server::builder().connection_limit(limit);
+            let server = builder
+                .without_listener(service(Daemon::default()))
+                .unwrap();
+            let (mut client, stream) = tokio::io::duplex(4096);
+            // While the other half lives, dropping the writer tells the client nothing.
+            let (_reader, writer) = tokio::io::split(stream);
+            let transport = qapi_schema::tokio::Transport::new(tokio::io::empty(), writer);
+            assert_eq!(server.serve(transport).await.is_ok(), limit == 1);
+            let mut text = String::new();
+            let reading = tokio::time::timeout(PATIENCE, client.read_to_string(&mut text));
+            reading.await.unwrap().unwrap();
+            assert!(text.contains(last_word), "{text}");
+        }
+    });
+}
+
+#[test]
+fn a_stream_that_ends_abruptly_is_a_client_that_left() {
+    /// As TLS does when its peer goes without a word.
+    struct Truncated;
+
+    impl std::io::Read for Truncated {
+        fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+            Err(ErrorKind::UnexpectedEof.into())
+        }
+    }
+
+    let builder = qapi_schema::blocking::Server::builder();
+    let server = builder
+        .without_listener(service(Daemon::default()))
+        .unwrap();
+    let transport = qapi_schema::blocking::Transport::new(Truncated, std::io::sink());
+    assert_eq!(
+        server.serve(transport).map_err(|error| error.kind()),
+        Ok(())
+    );
 }

@@ -15,6 +15,8 @@ mod qmp {
     qapi_schema::qapi_schema!(
         qmp = "11.1",
         only = [
+            "qmp_capabilities",
+            "query-commands",
             "query-status",
             "stop",
             "quit",
@@ -26,7 +28,10 @@ mod qmp {
 }
 
 mod qga {
-    qapi_schema::qapi_schema!(qga = "11.1", only = ["guest-get-time", "guest-shutdown"]);
+    qapi_schema::qapi_schema!(
+        qga = "11.1",
+        only = ["guest-get-time", "guest-shutdown", "guest-sync"]
+    );
 }
 
 fn connected() -> (Mock, Client) {
@@ -242,4 +247,28 @@ fn a_tokio_client_can_use_the_mock() {
         let client = qapi_schema::tokio::Client::connect(mock.address()).await;
         assert_eq!(client.unwrap().stop().await.unwrap(), Empty);
     });
+}
+
+#[test]
+fn a_built_in_command_can_be_scripted_to_be_missing() {
+    let missing = || CommandError::new(ErrorClass::CommandNotFound, "scripted");
+    let mock = Mock::start().unwrap();
+    mock.expect_any::<commands::QmpCapabilities>()
+        .fail(missing());
+    mock.expect_any::<commands::QueryCommands>().fail(missing());
+    let refusal = Client::connect(mock.address()).unwrap_err();
+    assert_eq!(refusal.class(), Some(&ErrorClass::CommandNotFound));
+    let mut wire = wire(&mock);
+    assert_error(
+        &wire.execute("query-commands"),
+        "CommandNotFound",
+        "scripted",
+    );
+    assert!(wire.execute("query-commands")["return"].is_array());
+
+    let mock = Mock::builder().guest_agent(true).start().unwrap();
+    mock.expect_any::<qga::commands::GuestSync>()
+        .fail(missing());
+    let reply = Wire::connect(mock.address()).call("guest-sync", json!({"id": 1}));
+    assert_error(&reply, "CommandNotFound", "scripted");
 }

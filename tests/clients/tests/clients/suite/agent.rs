@@ -117,7 +117,7 @@ fn bad_input_fails_one_call_and_is_followed_by_a_sync() {
         assert_recovers(&agent, &mut peer);
         outcome
     };
-    assert_fails!(answer_with("{\"return\": nope}\n"), Error::Protocol(_));
+    assert_fails!(answer_with("{\"return\": nope}\n"), Error::Protocol { .. });
     let endless = format!("{{\"return\": \"{}", "a".repeat(200));
     assert_fails!(answer_with(&endless), Error::MessageTooLarge { .. });
     let errors = r#"{"error": {"class": "GenericError", "desc": "parse error"}}"#.repeat(3);
@@ -171,20 +171,46 @@ fn r35_silence_is_success() {
 
 #[test]
 fn r35_a_guest_that_goes_quiet_does_not_hang_the_call() {
+    // Under load a short timeout can pass before the leading sync is answered.
+    for timeout in (0..12).map(|doublings| SHORT * (1 << doublings)) {
+        let (agent, mut peer) = agent();
+        let peer = background(move || {
+            peer.answer_sync();
+            (peer.read(), peer)
+        });
+        let hasty = agent.with_timeout(timeout);
+        match hasty.execute_raw("guest-shutdown", json!({})).wait() {
+            Err(Error::Timeout(Awaited::Sync | Awaited::Turn(_))) => continue,
+            outcome => assert_eq!(outcome.unwrap(), json!({})),
+        }
+        return assert_eq!(peer.join().unwrap().0.unwrap()["execute"], "guest-shutdown");
+    }
+    panic!("the command was never sent");
+}
+
+#[test]
+fn r35_the_sync_on_connecting_does_not_vouch_for_a_later_command() {
     let (stream, mut peer) = Script::pair();
-    let call = background(|| {
-        let agent = GuestAgent::builder()
-            .timeout(LONG)
-            .attach(socket(stream))
-            .wait()?;
-        agent
-            .with_timeout(SHORT)
-            .execute_raw("guest-shutdown", json!({}))
-            .wait()
-    });
+    let builder = GuestAgent::builder().timeout(LONG);
+    let connecting = background(|| builder.attach(socket(stream)).wait().unwrap());
     peer.answer_sync();
-    peer.expect("guest-shutdown");
-    assert_eq!(call.join().unwrap().unwrap(), json!({}));
+    // Load can make the client repeat its sync.
+    peer.stream().set_read_timeout(Some(SHORT)).unwrap();
+    while !connecting.is_finished() {
+        if let Some(repeat) = peer.try_read() {
+            peer.reply_to_sync(&repeat);
+        }
+    }
+    let agent = connecting.join().unwrap();
+    let outcome = agent.with_timeout(SHORT).execute(Silent {}).wait();
+    assert_fails!(outcome, Error::Timeout(Awaited::Sync));
+}
+
+#[test]
+fn r35_closing_the_client_is_no_success() {
+    let (agent, mut peer) = agent();
+    let outcome = silent(&agent, &mut peer, |_, _| agent.close());
+    assert_fails!(outcome, Error::Closed);
 }
 
 #[test]

@@ -150,7 +150,7 @@ fn a_short_write_is_continued_and_an_impossible_one_is_refused() {
         ["aGVsbG8=", "bG8="]
     );
     assert_fails!(write(&[0]).0, Error::Io { .. });
-    assert_fails!(write(&[6]).0, Error::Protocol(_));
+    assert_fails!(write(&[6]).0, Error::Protocol { .. });
 }
 
 #[test]
@@ -165,4 +165,31 @@ fn a_failure_to_close_fails_the_write() {
         },
     );
     assert_fails!(outcome, Error::Command { command, .. } if command == "guest-file-close");
+}
+
+#[test]
+fn a_close_that_nobody_awaits_and_nobody_answers_holds_up_no_call() {
+    // Under load a short timeout can pass before the file is even open.
+    for timeout in (0..12).map(|doublings| SHORT * (1 << doublings)) {
+        let (agent, mut peer) = agent();
+        let (lost_close, has_lost_close) = std::sync::mpsc::channel();
+        background(move || {
+            while let Some(request) = peer.read() {
+                match request["execute"].as_str().unwrap() {
+                    "guest-sync-delimited" => peer.reply_to_sync(&request),
+                    "guest-file-open" | "echo" => peer.reply(&request, json!(7)),
+                    "guest-file-close" => lost_close.send(()).unwrap(),
+                    _ => {}
+                }
+            }
+        });
+        match agent.with_timeout(timeout).read_file("/f", 1).wait() {
+            Err(Error::Timeout(Awaited::Reply(name))) if name == "guest-file-read" => {
+                assert_eq!(agent.execute(Echo::new(7)).wait().unwrap(), 7);
+                return has_lost_close.try_recv().unwrap();
+            }
+            outcome => assert_fails!(outcome, Error::Timeout(_)),
+        }
+    }
+    panic!("the file was never read");
 }

@@ -193,8 +193,8 @@ fn a_protocol_violation_ends_the_connection() {
         let call = start_echo(&qemu, 1);
         peer.expect("echo");
         peer.write(violation);
-        assert_fails!(call.join().unwrap(), Error::Protocol(_));
-        assert_fails!(qemu.execute(Echo::new(2)).wait(), Error::Protocol(_));
+        assert_fails!(call.join().unwrap(), Error::Protocol { .. });
+        assert_fails!(qemu.execute(Echo::new(2)).wait(), Error::Protocol { .. });
         peer.expect_close();
     }
 }

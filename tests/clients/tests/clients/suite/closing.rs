@@ -103,3 +103,24 @@ fn an_idle_client_notices_a_close() {
         std::thread::sleep(SHORT);
     }
 }
+
+#[test]
+fn quit_on_a_client_that_was_closed_is_no_success() {
+    let (qemu, mut peer) = monitor();
+    qemu.close();
+    assert_fails!(qemu.execute(Quit {}).wait(), Error::Closed);
+    peer.expect_close();
+}
+
+#[test]
+fn closing_the_client_fails_a_quit_that_is_under_way() {
+    let (qemu, mut peer) = monitor();
+    let outcome = during(
+        || qemu.execute(Quit {}).wait(),
+        || {
+            peer.expect("quit");
+            qemu.close();
+        },
+    );
+    assert_fails!(outcome, Error::Closed);
+}

@@ -155,7 +155,7 @@ fn a_peer_that_speaks_something_else_is_a_protocol_error() {
     ] {
         let (connecting, mut peer) = connecting(Client::builder());
         peer.write(text);
-        assert_fails!(connecting.join().unwrap(), Error::Protocol(text) if text.contains(cause));
+        assert_fails!(connecting.join().unwrap(), Error::Protocol { violation, .. } if violation.contains(cause));
     }
 }
 
@@ -188,7 +188,7 @@ fn tcp_carries_commands_but_no_descriptors() {
         let mut peer = Script::new(listener.accept().unwrap().0).negotiated();
         let qemu = connecting.join().unwrap().unwrap();
         let outcome = qemu.execute_with_fd(Echo::new(1), &listener).wait();
-        assert_fails!(outcome, Error::Unsupported(_));
+        assert_fails!(outcome, Error::Unsupported { .. });
         let call = start_echo(&qemu, 2);
         assert_eq!(peer.answer("echo", json!(2))["value"], 2);
         assert_eq!(call.join().unwrap().unwrap(), 2);
@@ -243,4 +243,17 @@ fn a_peer_that_connects_to_us_is_accepted() {
     peer.answer_sync();
     peer.answer("echo", json!(1));
     assert_eq!(call.join().unwrap().unwrap(), 1);
+}
+
+#[test]
+fn an_error_in_place_of_the_greeting_is_reported_unless_a_greeting_follows() {
+    let (refused, mut peer) = connecting(Client::builder());
+    peer.parse_error("full");
+    drop(peer);
+    assert_fails!(refused.join().unwrap(), Error::Refused { error, .. } if error.desc == "full");
+
+    let (greeted, mut peer) = connecting(Client::builder());
+    peer.parse_error("for the previous client");
+    let mut peer = peer.negotiated();
+    assert_usable(&greeted.join().unwrap().unwrap(), &mut peer);
 }

@@ -231,7 +231,7 @@ fn iterating_ends_with_the_connection_and_reports_a_fault_once() {
         drop(peer);
         assert_eq!(next(&mut events).unwrap().unwrap().event.device, "d");
         if !last_words.is_empty() {
-            assert_fails!(next(&mut events).unwrap(), Error::Protocol(_));
+            assert_fails!(next(&mut events).unwrap(), Error::Protocol { .. });
         }
         assert!(next(&mut events).is_none());
     }

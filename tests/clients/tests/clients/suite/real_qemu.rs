@@ -12,7 +12,7 @@ use super::*;
 use crate::types::qmp::{Commands as _, JobStatus, MirrorSyncMode, RunState, commands, events};
 
 fn connect(peer: &Peer) -> Client {
-    let builder = Client::builder().timeout(LONG).wait_for_socket(true);
+    let builder = Client::builder().timeout(LONG);
     builder.connect(peer.address()).wait().unwrap()
 }
 
@@ -212,7 +212,13 @@ fn a_command_is_kept_back_just_where_qemu_would_give_up_parsing_it() {
             call(1024).unwrap_err().class(),
             Some(&ErrorClass::CommandNotFound)
         );
-        assert_fails!(call(1025), Error::Unsupported(_));
+        assert_fails!(
+            call(1025),
+            Error::CommandTooLarge {
+                limit: qapi_schema::CommandLimit::Depth(1024),
+                ..
+            }
+        );
     }
 }
 

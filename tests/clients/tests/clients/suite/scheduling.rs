@@ -67,7 +67,10 @@ fn out_of_band_needs_the_capability() {
     peer.greet_with(&[]);
     peer.answer("qmp_capabilities", json!({}));
     let qemu = connecting.join().unwrap().unwrap();
-    assert_fails!(qemu.execute_oob(Echo::new(1)).wait(), Error::Unsupported(_));
+    assert_fails!(
+        qemu.execute_oob(Echo::new(1)).wait(),
+        Error::Unsupported { .. }
+    );
     assert_usable(&qemu, &mut peer);
 }
 
@@ -162,4 +165,46 @@ fn a_descriptor_that_a_stuck_peer_does_not_take_holds_up_no_out_of_band_command(
         },
     );
     assert_eq!(outcome.unwrap(), 2);
+}
+
+/// Leaves the client unsure whether a further error without an id is an echo of this one.
+fn draw_parse_error(qemu: &Client, peer: &mut Script) {
+    let call = start_echo(qemu, 0);
+    peer.expect("echo");
+    peer.parse_error("first");
+    assert_fails!(call.join().unwrap(), Error::Command { .. });
+}
+
+#[test]
+fn a_full_window_of_unparsed_commands_is_found_out() {
+    for (capabilities, window) in [(&["oob"][..], 7), (&[], 64)] {
+        let (connecting, mut peer) = connecting(Client::builder());
+        peer.greet_with(capabilities);
+        peer.answer("qmp_capabilities", json!({}));
+        let qemu = connecting.join().unwrap().unwrap();
+        draw_parse_error(&qemu, &mut peer);
+        let calls: Vec<_> = (0..window)
+            .map(|value| (start_echo(&qemu, value), peer.expect("echo")).0)
+            .collect();
+        calls.iter().for_each(|_| peer.parse_error("again"));
+        peer.answer("query-version", json!({}));
+        for call in calls {
+            assert_fails!(call.join().unwrap(), Error::Command { .. });
+        }
+        // One barrier was enough, however many errors came.
+        assert_usable(&qemu, &mut peer);
+    }
+}
+
+#[test]
+fn an_unparsed_command_with_a_descriptor_is_found_out_even_after_its_caller_left() {
+    let (qemu, mut peer) = monitor();
+    draw_parse_error(&qemu, &mut peer);
+    let hasty = qemu.with_timeout(SHORT);
+    let outcome = hasty.execute_with_fd(Echo::new(1), file_holding(1)).wait();
+    assert_fails!(outcome, Error::Timeout(Awaited::Reply(_)));
+    receive_with_file(&mut peer);
+    peer.parse_error("again");
+    peer.answer("query-version", json!({}));
+    assert_usable(&qemu, &mut peer);
 }
