@@ -133,6 +133,7 @@ struct Log(Arc<Mutex<String>>);
 
 impl tracing::Subscriber for Log {
     fn event(&self, event: &tracing::Event<'_>) {
+        write!(self.0.lock().unwrap(), "[{}] ", event.metadata().target()).unwrap();
         event.record(
             &mut |field: &tracing::field::Field, value: &dyn std::fmt::Debug| {
                 write!(self.0.lock().unwrap(), "{field}={value:?} ").unwrap();
@@ -166,5 +167,15 @@ fn payloads_are_logged_only_on_request() {
         assert!(log.contains(r#"command="set_password""#), "{log}");
         assert!(log.contains("kind=Return"), "{log}");
         assert_eq!(log.matches("hunter2").count(), mentions, "{log}");
+    }
+    each_side_logs_under_its_own_target(&log);
+}
+
+fn each_side_logs_under_its_own_target(log: &Mutex<String>) {
+    let mock = qapi_schema::mock::Mock::start().unwrap();
+    blocking::Client::connect(mock.address()).unwrap();
+    let log = log.lock().unwrap().clone();
+    for target in ["[qapi_schema::client]", "[qapi_schema::server]"] {
+        assert!(log.contains(target), "{log}");
     }
 }

@@ -12,6 +12,9 @@ use crate::script::Script;
 #[path = "suite/mod.rs"]
 mod suite;
 
+/// From which end of the releases this front end takes its half of the slowest test.
+const STARTS_WITH_NEWEST: bool = false;
+
 trait Wait: Sized {
     fn wait(self) -> Self {
         self

@@ -21,6 +21,9 @@ use suite::{agent, monitor};
 #[path = "suite/mod.rs"]
 mod suite;
 
+/// From which end of the releases this front end takes its half of the slowest test.
+const STARTS_WITH_NEWEST: bool = true;
+
 static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| {
     let mut builder = Builder::new_multi_thread();
     builder.worker_threads(2).enable_all().build().unwrap()

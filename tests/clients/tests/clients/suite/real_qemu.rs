@@ -7,7 +7,7 @@ use std::process::Command;
 
 use qapi_test_support::{Install, Peer, installs};
 
-use super::super::{child, tcp_listener};
+use super::super::{STARTS_WITH_NEWEST, child, tcp_listener};
 use super::*;
 use crate::types::qmp::{Commands as _, JobStatus, MirrorSyncMode, RunState, commands, events};
 
@@ -169,13 +169,25 @@ fn killing_qemu_wakes_every_waiting_call() {
 
 #[test]
 fn eight_threads_making_10_000_calls_each_get_their_own_reply() {
-    for (index, install) in installs().iter().enumerate() {
+    let installs = installs();
+    for (index, install) in installs.iter().enumerate() {
+        // QEMU reads a byte at a time, so the front ends share out the full runs, half each.
+        let rank = if STARTS_WITH_NEWEST {
+            installs.len() - 1 - index
+        } else {
+            index
+        };
+        let calls = if rank < installs.len().div_ceil(2) {
+            10_000
+        } else {
+            400
+        };
         let peer = start(install, index % 2 == 1);
         let qemu = &connect(&peer);
         std::thread::scope(|scope| {
             for thread in 0..8 {
                 scope.spawn(move || {
-                    for number in (thread..10_000).step_by(8) {
+                    for number in (thread..calls).step_by(8) {
                         let printed = qemu.human_monitor_command(format!("p/d {number}")).wait();
                         assert_eq!(printed.unwrap().trim(), number.to_string());
                     }
