@@ -2,6 +2,8 @@
 
 /// All files of one schema together, in bytes. QEMU's come to under 1 MiB.
 pub const SCHEMA_BYTES: u64 = 32 << 20;
+/// Strings, lists and objects in all files together, as each takes memory.
+pub const VALUES: usize = 1_000_000;
 /// Nested `{` and `[` in one expression.
 pub const EXPRESSION_DEPTH: usize = 64;
 /// Files that include each other in a chain.

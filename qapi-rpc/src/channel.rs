@@ -92,7 +92,7 @@ impl<S: Write> Channel<S> {
 
     /// Sends a command, with an `id` if one is given, and flushes the stream.
     pub fn send_command<C: Command>(&mut self, command: &C, id: Option<u64>) -> Result<(), Error> {
-        self.write(&encode_command(Dispatch::InBand, C::NAME, command, id)?)
+        self.write(&encode_command(Dispatch::InBand, command, id)?)
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {

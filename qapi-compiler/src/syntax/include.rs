@@ -26,6 +26,7 @@ pub(crate) fn load(base: &Path, path: &Path) -> Result<Sources, Fault> {
         sources: Sources::default(),
         chain: Vec::new(),
         bytes_left: limits::SCHEMA_BYTES,
+        values: 0,
     };
     loader.include(path, None)?;
     Ok(loader.sources)
@@ -37,6 +38,7 @@ struct Loader<'a> {
     /// The files that are being read, outermost first.
     chain: Vec<PathBuf>,
     bytes_left: u64,
+    values: usize,
 }
 
 impl Loader<'_> {
@@ -104,7 +106,7 @@ impl Loader<'_> {
         });
         self.sources.files.insert(canonical.clone());
         self.chain.push(canonical);
-        for expression in parse::parse(&file, &mut self.sources.docs)? {
+        for expression in parse::parse(&file, &mut self.sources.docs, &mut self.values)? {
             let Some(target) = expression.get("include") else {
                 self.sources.expressions.push(expression);
                 continue;

@@ -8,11 +8,16 @@ use crate::error::{Fault, Location, SourceFile};
 use crate::limits;
 
 /// The expressions of `file`, each an object. Its doc comments are added to `docs`.
-pub(super) fn parse(file: &Rc<SourceFile>, docs: &mut Vec<Doc>) -> Result<Vec<Node>, Fault> {
+pub(super) fn parse(
+    file: &Rc<SourceFile>,
+    docs: &mut Vec<Doc>,
+    values: &mut usize,
+) -> Result<Vec<Node>, Fault> {
     let mut parser = Parser {
         file,
         text: &file.text,
         at: 0,
+        values,
     };
     parser.refuse_introspection()?;
     let mut expressions = Vec::new();
@@ -35,6 +40,8 @@ struct Parser<'a> {
     file: &'a Rc<SourceFile>,
     text: &'a str,
     at: usize,
+    /// How many values the schema's files have had so far.
+    values: &'a mut usize,
 }
 
 impl Parser<'_> {
@@ -120,6 +127,14 @@ impl Parser<'_> {
 
     fn value(&mut self, depth: usize) -> Result<Node, Fault> {
         let next = self.peek();
+        *self.values += 1;
+        if *self.values > limits::VALUES {
+            let message = format!(
+                "the schema has more than {} strings, lists and objects",
+                limits::VALUES
+            );
+            return Err(self.fault(message, "split it into smaller schemas"));
+        }
         let at = self.here();
         let rest = &self.text[self.at..];
         let value = match next {

@@ -8,6 +8,10 @@ fn repeated(count: usize, part: impl Fn(usize) -> String) -> String {
 
 #[test]
 fn size() {
+    assert!(
+        refusal(format!("{{ 'a': [ {}", "'a',".repeat(1_000_000)))
+            .ends_with("more than 1000000 strings, lists and objects")
+    );
     assert_eq!(
         refusal(vec![b' '; (32 << 20) + 1]),
         "cannot read s.json: the schema is larger than 32 MiB"

@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use std::os::fd::OwnedFd;
 
 use qapi_core::envelope::{self, Dispatch};
-use qapi_core::{Command, OobCommand};
-use serde::Serialize;
+use qapi_core::{Command, EncodeError, OobCommand};
 use serde_json::Value;
 
 use super::ids::{self, CallId};
@@ -39,15 +38,18 @@ pub(crate) struct Outgoing {
     descriptor: Option<OwnedFd>,
 }
 
-/// A command and a line end, which QEMU does not need but line-based proxies do.
 pub(crate) fn encode_command(
     dispatch: Dispatch,
-    name: &str,
-    arguments: &impl Serialize,
+    command: &impl Command,
     id: Option<u64>,
 ) -> Result<Vec<u8>, Error> {
+    line(|bytes| envelope::write_typed_command(bytes, dispatch, command, id.as_ref()))
+}
+
+/// A command and a line end, which QEMU does not need but line-based proxies do.
+fn line(write: impl FnOnce(&mut Vec<u8>) -> Result<(), EncodeError>) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::with_capacity(128);
-    envelope::write_command(&mut bytes, dispatch, name, arguments, id.as_ref())?;
+    write(&mut bytes)?;
     super::parser_limits::check(&bytes)?;
     bytes.push(b'\n');
     Ok(bytes)
@@ -74,7 +76,10 @@ impl Request {
             name: name.to_owned().into(),
             out_of_band: false,
             silent: SILENT_COMMANDS.contains(&name),
-            outgoing: encode_command(Dispatch::InBand, name, arguments, Some(id))?.into(),
+            outgoing: line(|bytes| {
+                envelope::write_command(bytes, Dispatch::InBand, name, arguments, Some(&id))
+            })?
+            .into(),
         })
     }
 
@@ -84,7 +89,7 @@ impl Request {
             name: C::NAME.into(),
             out_of_band: matches!(dispatch, Dispatch::OutOfBand),
             silent: !C::SUCCESS_RESPONSE,
-            outgoing: encode_command(dispatch, C::NAME, command, Some(id))?.into(),
+            outgoing: encode_command(dispatch, command, Some(id))?.into(),
         })
     }
 

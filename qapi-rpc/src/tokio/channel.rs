@@ -84,7 +84,7 @@ impl<S: AsyncWrite + Unpin> Channel<S> {
         command: &C,
         id: Option<u64>,
     ) -> Result<(), Error> {
-        self.write(&encode_command(Dispatch::InBand, C::NAME, command, id)?)
+        self.write(&encode_command(Dispatch::InBand, command, id)?)
             .await
     }
 
