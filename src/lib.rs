@@ -51,6 +51,9 @@ mod manual;
 pub use qapi_core::*;
 pub use qapi_rpc::*;
 
+#[doc(no_inline)]
+pub use qapi_core::serde_json;
+
 // Both crates have a module of this name, and the one with the transports includes the other.
 pub use qapi_rpc::server;
 

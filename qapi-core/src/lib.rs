@@ -34,6 +34,7 @@ pub use envelope::EncodeError;
 pub use message::{Message, MessageKind, ParseError, ParseErrorKind};
 pub use protocol::{CommandError, ErrorClass, Greeting, Timestamp, Version};
 pub use release::{Release, Releases};
+#[doc(no_inline)]
 pub use serde_json;
 pub use tape::{MAX_MESSAGE_DEPTH, MAX_PAYLOAD_DEPTH};
 pub use traits::{Command, Event, Execute, FromEvent, OobCommand};

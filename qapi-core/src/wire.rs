@@ -14,6 +14,7 @@ use crate::decode::{Input, Members};
 use crate::encode::{List, Output, View};
 
 /// Any QAPI type.
+#[doc(hidden)]
 pub trait Wire: Debug {
     /// Reads a value, or records a fault and gives a placeholder.
     fn decode(input: Input<'_>) -> Self
@@ -25,6 +26,7 @@ pub trait Wire: Debug {
 }
 
 /// A struct or union: members that may share a JSON object with others.
+#[doc(hidden)]
 pub trait Object: Debug {
     /// Takes this type's members out of an object.
     fn read(members: &mut Members<'_>) -> Self

@@ -69,8 +69,11 @@ impl<'a> Input<'a> {
             JsonKind::String => format!("\"{}\"", excerpt(self.string())),
             _ => self.any().to_string(),
         };
-        let reason = format_args!("expected {expected}, found {found}");
-        self.decoder.fail(self.at, None, reason);
+        self.decoder.fail(
+            self.at,
+            None,
+            format_args!("expected {expected}, found {found}"),
+        );
     }
 
     /// Refuses a value that fits no branch of an alternate, and gives an input for a placeholder.
@@ -219,8 +222,11 @@ impl<'a> Input<'a> {
     /// Keeps the payload of a command or event that the schema lacks.
     pub fn unrecognized_message(self, name: &str) -> UnrecognizedMessage {
         if self.decoder.strict {
-            let reason = format_args!("`{}` is not in the schema", excerpt(name));
-            self.decoder.fail(Self::ABSENT, None, reason);
+            self.decoder.fail(
+                Self::ABSENT,
+                None,
+                format_args!("`{}` is not in the schema", excerpt(name)),
+            );
         }
         UnrecognizedMessage::new(name, JsonMap::decode(self))
     }
