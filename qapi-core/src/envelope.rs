@@ -7,12 +7,19 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::encode::write_object;
+use crate::encode::{write_object, write_string};
 use crate::{Command, CommandError, Greeting, Timestamp};
 
 /// A value cannot be sent.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct EncodeError(String);
+
+impl EncodeError {
+    #[cold]
+    fn from_json(error: serde_json::Error) -> Self {
+        Self(error.to_string())
+    }
+}
 
 impl fmt::Display for EncodeError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -78,9 +85,10 @@ fn write_request<I: Serialize + ?Sized>(
 ) -> Result<(), EncodeError> {
     write_message(buffer, Noncharacters::Refuse, |buffer| {
         match dispatch {
-            Dispatch::InBand => member(buffer, "{\"execute\":", name)?,
-            Dispatch::OutOfBand => member(buffer, "{\"exec-oob\":", name)?,
+            Dispatch::InBand => buffer.extend_from_slice(b"{\"execute\":"),
+            Dispatch::OutOfBand => buffer.extend_from_slice(b"{\"exec-oob\":"),
         }
+        write_string(buffer, name).map_err(EncodeError::from_json)?;
         payload(buffer, ",\"arguments\":", arguments)?;
         id.map_or(Ok(()), |id| member(buffer, ",\"id\":", id))
     })
@@ -157,18 +165,18 @@ fn write_reply<T: Serialize + ?Sized>(
     })
 }
 
-#[inline]
+#[inline(always)]
 fn member<T: Serialize + ?Sized>(
     buffer: &mut Vec<u8>,
     key: &str,
     value: &T,
 ) -> Result<(), EncodeError> {
     buffer.extend_from_slice(key.as_bytes());
-    serde_json::to_writer(buffer, value).map_err(|error| EncodeError(error.to_string()))
+    serde_json::to_writer(buffer, value).map_err(EncodeError::from_json)
 }
 
 /// Writes a member that must be an object, and takes it back if it is empty.
-#[inline]
+#[inline(always)]
 fn payload(
     buffer: &mut Vec<u8>,
     key: &str,
@@ -176,7 +184,7 @@ fn payload(
 ) -> Result<(), EncodeError> {
     let start = buffer.len();
     buffer.extend_from_slice(key.as_bytes());
-    write(buffer).map_err(|error| EncodeError(error.to_string()))?;
+    write(buffer).map_err(EncodeError::from_json)?;
     match &buffer[start + key.len()..] {
         b"{}" | b"null" => buffer.truncate(start),
         [b'{', ..] => {}

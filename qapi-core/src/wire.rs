@@ -23,6 +23,11 @@ pub trait Wire: Debug {
 
     /// The value as JSON, one level deep.
     fn view(&self) -> View<'_>;
+
+    /// Whether the view is [`View::Absent`].
+    fn is_absent(&self) -> bool {
+        false
+    }
 }
 
 /// A struct or union: members that may share a JSON object with others.
@@ -78,6 +83,10 @@ impl<T: Wire> Wire for Option<T> {
 
     fn view(&self) -> View<'_> {
         self.as_ref().map_or(View::Absent, T::view)
+    }
+
+    fn is_absent(&self) -> bool {
+        self.is_none()
     }
 }
 

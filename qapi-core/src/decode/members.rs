@@ -60,10 +60,10 @@ impl<'a> Members<'a> {
         }
         let mut filled = 0_u64;
         for value in values {
-            let name = tape.key(value);
-            let mut slot = home_slot(name.as_bytes());
+            let name = tape.key_bytes(value);
+            let mut slot = home_slot(name);
             while filled & (1 << slot) != 0 {
-                if tape.key(self.slots[slot]) == name {
+                if tape.key_bytes(self.slots[slot]) == name {
                     self.object.moved_to(value).repeated();
                 }
                 slot = (slot + 1) % SLOTS;
@@ -80,7 +80,7 @@ impl<'a> Members<'a> {
         let mut slot = home_slot(name.as_bytes());
         while self.filled & (1 << slot) != 0 {
             let value = self.slots[slot];
-            if self.object.decoder.tape.key(value) == name {
+            if self.object.decoder.tape.key_bytes(value) == name.as_bytes() {
                 self.taken |= 1 << slot;
                 return Some(self.object.moved_to(value));
             }

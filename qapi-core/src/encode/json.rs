@@ -2,13 +2,13 @@
 //!
 //! Unlike serde_json, this knows that the schema's names need no escaping.
 
-use serde::Serialize;
 use serde::ser::Error as _;
-use serde_json::Error;
+use serde_json::{Error, Value};
 
 use super::{Output, View, refuse_repeats};
 use crate::JsonMap;
-use crate::wire::Object;
+use crate::tape::plain_prefix;
+use crate::wire::{Object, Wire};
 
 /// Appends `object` to `buffer`.
 pub(crate) fn write_object(buffer: &mut Vec<u8>, object: &dyn Object) -> Result<(), Error> {
@@ -29,19 +29,25 @@ pub(crate) fn write_object(buffer: &mut Vec<u8>, object: &dyn Object) -> Result<
     Ok(())
 }
 
+/// Appends a string, by a short cut if nothing in it needs escaping.
 #[inline]
+pub(crate) fn write_string(buffer: &mut Vec<u8>, text: &str) -> Result<(), Error> {
+    if plain_prefix(text.as_bytes(), 0) < text.len() {
+        return serde_json::to_writer(buffer, text);
+    }
+    buffer.push(b'"');
+    buffer.extend_from_slice(text.as_bytes());
+    buffer.push(b'"');
+    Ok(())
+}
+
 fn write_value(buffer: &mut Vec<u8>, value: &View<'_>) -> Result<(), Error> {
-    // Folding, unlike `any`, has no early exit and so is vectorised.
-    let needs_escape = |found, byte| found | (byte < 0x20) | (byte == b'"') | (byte == b'\\');
     match *value {
-        View::Str(text) if !text.bytes().fold(false, needs_escape) => {
-            buffer.push(b'"');
-            buffer.extend_from_slice(text.as_bytes());
-            buffer.push(b'"');
-            Ok(())
-        }
+        View::Str(text) => write_string(buffer, text),
+        View::Any(Value::String(text)) => write_string(buffer, text),
+        View::Unsigned(number) => serde_json::to_writer(buffer, &number),
         View::Object(object) => write_object(buffer, object),
-        _ => value.serialize(&mut serde_json::Serializer::new(buffer)),
+        _ => serde_json::to_writer(buffer, value),
     }
 }
 
@@ -52,39 +58,44 @@ struct JsonOutput<'a> {
 }
 
 impl JsonOutput<'_> {
-    #[inline]
+    #[inline(always)]
     fn note(&mut self, outcome: Result<(), Error>) {
-        if outcome.is_err() && self.outcome.is_ok() {
-            self.outcome = outcome;
+        if let Err(error) = outcome {
+            self.outcome = Err(error);
         }
+    }
+
+    #[inline(never)]
+    fn present_member(&mut self, name: &str, value: &View<'_>) {
+        self.buffer.extend_from_slice(b",\"");
+        self.buffer.extend_from_slice(name.as_bytes());
+        self.buffer.extend_from_slice(b"\":");
+        let outcome = write_value(self.buffer, value);
+        self.note(outcome);
     }
 }
 
 impl Output for JsonOutput<'_> {
-    #[inline]
-    fn member(&mut self, name: &str, value: View<'_>) {
-        if matches!(value, View::Absent) {
-            return;
+    fn members(&mut self, members: &[(&str, &dyn Wire)]) {
+        for (name, value) in members {
+            // Most optional members are absent, and asking that is cheaper than a view.
+            if !value.is_absent() {
+                self.present_member(name, &value.view());
+            }
         }
-        self.buffer.extend_from_slice(b",\"");
-        self.buffer.extend_from_slice(name.as_bytes());
-        self.buffer.extend_from_slice(b"\":");
-        let outcome = write_value(self.buffer, &value);
-        self.note(outcome);
+    }
+
+    fn member(&mut self, name: &str, value: View<'_>) {
+        self.present_member(name, &value);
     }
 
     fn untyped(&mut self, members: &JsonMap) {
         self.note(refuse_repeats(self.object, members).map_err(Error::custom));
         for (name, value) in members {
             self.buffer.push(b',');
-            let outcome = write_value(self.buffer, &View::Str(name));
+            let outcome = write_string(self.buffer, name);
             self.buffer.push(b':');
-            let outcome = outcome.and_then(|()| {
-                write_value(
-                    self.buffer,
-                    &value.as_str().map_or(View::Any(value), View::Str),
-                )
-            });
+            let outcome = outcome.and_then(|()| write_value(self.buffer, &View::Any(value)));
             self.note(outcome);
         }
     }

@@ -5,7 +5,7 @@ mod json;
 use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 use serde_json::Value;
 
-pub(crate) use json::write_object;
+pub(crate) use json::{write_object, write_string};
 
 use crate::JsonMap;
 use crate::wire::{Object, Wire};

@@ -10,7 +10,7 @@ mod parse;
 
 pub(crate) use capture::{Source, capture};
 pub(crate) use deserializer::{relay, to_type};
-pub(crate) use parse::{Parser, Syntax};
+pub(crate) use parse::{Parser, Syntax, plain_prefix};
 
 /// How deeply a message may nest objects and arrays. QEMU's limit is the same.
 pub const MAX_MESSAGE_DEPTH: usize = 1024;
@@ -184,6 +184,21 @@ impl<'a> Tape<'a> {
     #[inline]
     pub fn key(&self, index: u32) -> &'a str {
         self.string(self.token(index.wrapping_sub(1)))
+            .unwrap_or_default()
+    }
+
+    /// The same as bytes, which is quicker where the name is only compared.
+    #[inline]
+    pub fn key_bytes(&self, index: u32) -> &'a [u8] {
+        let token = self.token(index.wrapping_sub(1));
+        let source = if token.kind == kind::STRING {
+            self.text
+        } else {
+            self.strings
+        };
+        source
+            .as_bytes()
+            .get(token.low as usize..token.high as usize)
             .unwrap_or_default()
     }
 

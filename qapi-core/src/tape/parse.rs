@@ -140,33 +140,10 @@ impl<'a> Parser<'a> {
         Ok(at + word.len())
     }
 
-    /// The offset of the next quote, backslash or control character, or the end of the text.
-    #[inline(always)]
-    fn plain_run(&self, mut at: usize) -> usize {
-        const ONES: u64 = u64::MAX / 255;
-        let bytes = self.text.as_bytes();
-        while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
-            // Subtracting sets a byte's top bit where it was below the subtrahend. XOR with 2
-            // moves the quote to just above the control characters, so one test finds both.
-            let word = u64::from_le_bytes(*chunk);
-            let quote_or_control = (word ^ (ONES * 2)).wrapping_sub(ONES * 0x21);
-            let backslash = (word ^ (ONES * u64::from(b'\\'))).wrapping_sub(ONES);
-            let found = (quote_or_control | backslash) & !word & (ONES << 7);
-            if found != 0 {
-                return at + found.trailing_zeros() as usize / 8;
-            }
-            at += 8;
-        }
-        while !matches!(self.byte(at), b'"' | b'\\' | 0..0x20) {
-            at += 1;
-        }
-        at
-    }
-
     /// Reads a string whose opening quote is just before `start`.
     #[inline(always)]
     fn string(&mut self, start: usize) -> Parsed<usize> {
-        let end = self.plain_run(start);
+        let end = plain_prefix(self.text.as_bytes(), start);
         if self.byte(end) != b'"' {
             return self.escaped_string(start);
         }
@@ -179,7 +156,7 @@ impl<'a> Parser<'a> {
     fn escaped_string(&mut self, mut at: usize) -> Parsed<usize> {
         let start = self.tape.strings.len() as u32;
         loop {
-            let end = self.plain_run(at);
+            let end = plain_prefix(self.text.as_bytes(), at);
             self.tape.strings.push_str(&self.text[at..end]);
             match self.byte(end) {
                 b'"' => {
@@ -296,4 +273,26 @@ fn closed_by(closer: u8) -> u32 {
     } else {
         kind::ARRAY
     }
+}
+
+/// The offset from `at` on of the next quote, backslash or control character, or the end of the text.
+#[inline(always)]
+pub(crate) fn plain_prefix(bytes: &[u8], mut at: usize) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+        // Subtracting sets a byte's top bit where it was below the subtrahend. XOR with 2
+        // moves the quote to just above the control characters, so one test finds both.
+        let word = u64::from_le_bytes(*chunk);
+        let quote_or_control = (word ^ (ONES * 2)).wrapping_sub(ONES * 0x21);
+        let backslash = (word ^ (ONES * u64::from(b'\\'))).wrapping_sub(ONES);
+        let found = (quote_or_control | backslash) & !word & (ONES << 7);
+        if found != 0 {
+            return at + found.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+    while !matches!(bytes.get(at).unwrap_or(&0), b'"' | b'\\' | 0..0x20) {
+        at += 1;
+    }
+    at
 }
