@@ -45,14 +45,17 @@ struct Fields<'a, 'f> {
 }
 
 impl Output for Fields<'_, '_> {
-    fn members(&mut self, members: &[(&str, &dyn Wire)]) {
-        for ((_, value), name) in members.iter().zip(&mut self.names) {
-            self.builder.field(name, value);
-        }
+    fn field(&mut self, _: &str, value: &dyn Wire) {
+        self.builder
+            .field(self.names.next().unwrap_or_default(), &value);
+    }
+
+    fn takes_absent(&self) -> bool {
+        true
     }
 
     // Only unions and open commands write these, and they derive `Debug`.
-    fn member(&mut self, _: &str, _: View<'_>) {}
+    fn member(&mut self, _: &str, _: &View<'_>) {}
 
     fn untyped(&mut self, _: &JsonMap) {}
 }

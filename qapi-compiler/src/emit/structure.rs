@@ -239,7 +239,9 @@ impl Emitter<'_> {
     }
 
     fn struct_codec(&mut self, name: &str, fields: &[Field<'_>], is_open: bool) {
-        let (mut read, mut table) = (String::new(), String::new());
+        /// The optimiser unrolls a table this short, and then skips absent members without a call.
+        const MEMBERS_IN_A_TABLE: usize = 12;
+        let (mut read, mut table) = (String::new(), Vec::new());
         for Field { name, role, .. } in fields {
             let (method, wire_name) = match role {
                 Role::Required(wire_name) => ("required", wire_name),
@@ -247,13 +249,12 @@ impl Emitter<'_> {
                 Role::Flat => continue,
             };
             let _ = write!(read, "{name}: members.{method}({wire_name:?}),");
-            let _ = write!(table, "({wire_name:?}, &self.{name}),");
+            table.push(format!("({wire_name:?}, &self.{name}),"));
         }
-        let mut write = if table.is_empty() {
-            table
-        } else {
-            format!("output.members(&[{table}]);")
-        };
+        let tables = table.chunks(MEMBERS_IN_A_TABLE);
+        let mut write: String = tables
+            .map(|rows| format!("output.members(&[{}]);", rows.concat()))
+            .collect();
         // Flat parts come last, since they keep the members that nothing else has taken.
         let flat = fields
             .iter()

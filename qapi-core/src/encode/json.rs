@@ -8,7 +8,7 @@ use serde_json::{Error, Value};
 use super::{Output, View, refuse_repeats};
 use crate::JsonMap;
 use crate::tape::plain_prefix;
-use crate::wire::{Object, Wire};
+use crate::wire::Object;
 
 /// Appends `object` to `buffer`.
 pub(crate) fn write_object(buffer: &mut Vec<u8>, object: &dyn Object) -> Result<(), Error> {
@@ -64,33 +64,22 @@ impl JsonOutput<'_> {
             self.outcome = Err(error);
         }
     }
+}
 
-    #[inline(never)]
-    fn present_member(&mut self, name: &str, value: &View<'_>) {
+impl Output for JsonOutput<'_> {
+    #[inline]
+    fn member(&mut self, name: &str, value: &View<'_>) {
         self.buffer.extend_from_slice(b",\"");
         self.buffer.extend_from_slice(name.as_bytes());
         self.buffer.extend_from_slice(b"\":");
         let outcome = write_value(self.buffer, value);
         self.note(outcome);
     }
-}
-
-impl Output for JsonOutput<'_> {
-    fn members(&mut self, members: &[(&str, &dyn Wire)]) {
-        for (name, value) in members {
-            // Most optional members are absent, and asking that is cheaper than a view.
-            if !value.is_absent() {
-                self.present_member(name, &value.view());
-            }
-        }
-    }
-
-    fn member(&mut self, name: &str, value: View<'_>) {
-        self.present_member(name, &value);
-    }
 
     fn untyped(&mut self, members: &JsonMap) {
-        self.note(refuse_repeats(self.object, members).map_err(Error::custom));
+        if let Err(repeat) = refuse_repeats(self.object, members) {
+            self.outcome = Err(Error::custom(repeat));
+        }
         for (name, value) in members {
             self.buffer.push(b',');
             let outcome = write_string(self.buffer, name);

@@ -34,35 +34,49 @@ pub trait List {
 
 /// Takes the members of an object.
 pub trait Output {
-    /// Adds the members that are not absent.
-    fn members(&mut self, members: &[(&str, &dyn Wire)]) {
-        for (name, value) in members {
-            self.member(name, value.view());
-        }
+    /// Adds one member.
+    fn member(&mut self, name: &str, value: &View<'_>);
+
+    /// Adds one field of a struct.
+    fn field(&mut self, name: &str, value: &dyn Wire) {
+        self.member(name, &value.view());
     }
 
-    /// Adds one member.
-    fn member(&mut self, name: &str, value: View<'_>);
+    /// Whether it takes absent fields too, as only `Debug` does.
+    fn takes_absent(&self) -> bool {
+        false
+    }
 
     /// Adds members that the schema does not describe.
     fn untyped(&mut self, members: &JsonMap);
 }
 
 impl dyn Output + '_ {
+    /// Adds a struct's members. Inlined, the test of each optional one needs no call.
+    #[inline(always)]
+    pub fn members(&mut self, members: &[(&str, &dyn Wire)]) {
+        let takes_absent = self.takes_absent();
+        for &(name, value) in members {
+            if takes_absent || !value.is_absent() {
+                self.field(name, value);
+            }
+        }
+    }
+
     /// Adds a union's tag, and the members of its branch.
     pub fn branch(&mut self, tag_name: &str, (tag, branch): (&str, &dyn Object)) {
-        self.member(tag_name, View::Str(tag));
+        self.member(tag_name, &View::Str(tag));
         branch.write(self);
     }
 
     /// Adds the name of a command or event and, as QEMU does, its payload unless that is empty.
     pub fn envelope(&mut self, name_key: &str, payload_key: &str, parts: (&str, &dyn Object)) {
         let (name, payload) = parts;
-        self.member(name_key, View::Str(name));
+        self.member(name_key, &View::Str(name));
         let mut is_empty = true;
         visit_names(payload, None, |_| is_empty = false);
         if !is_empty {
-            self.member(payload_key, View::Object(payload));
+            self.member(payload_key, &View::Object(payload));
         }
     }
 }
@@ -110,9 +124,9 @@ struct MapOutput<'a, M: SerializeMap> {
 
 impl<M: SerializeMap> Output for MapOutput<'_, M> {
     #[inline]
-    fn member(&mut self, name: &str, value: View<'_>) {
-        if !matches!(value, View::Absent) && self.outcome.is_ok() {
-            self.outcome = self.map.serialize_entry(name, &value);
+    fn member(&mut self, name: &str, value: &View<'_>) {
+        if self.outcome.is_ok() {
+            self.outcome = self.map.serialize_entry(name, value);
         }
     }
 
@@ -121,7 +135,7 @@ impl<M: SerializeMap> Output for MapOutput<'_, M> {
             self.outcome = refuse_repeats(self.object, members).map_err(Error::custom);
         }
         for (name, value) in members {
-            self.member(name, View::Any(value));
+            self.member(name, &View::Any(value));
         }
     }
 }
@@ -147,10 +161,8 @@ fn visit_names(object: &dyn Object, skipped: Option<&JsonMap>, visit: impl FnMut
     struct Names<'a, F>(Option<&'a JsonMap>, F);
 
     impl<F: FnMut(&str)> Output for Names<'_, F> {
-        fn member(&mut self, name: &str, value: View<'_>) {
-            if !matches!(value, View::Absent) {
-                self.1(name);
-            }
+        fn member(&mut self, name: &str, _: &View<'_>) {
+            self.1(name);
         }
 
         fn untyped(&mut self, members: &JsonMap) {
