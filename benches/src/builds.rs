@@ -70,8 +70,7 @@ pub fn whole_binding() {
     let peer = Crate::new("whole-peer", PEER, "src/lib.rs", "");
     let user = library("whole", &format!("{:?}", schema_9_1()));
     for command in ["check", "build", "build --release"] {
-        peer.cargo(&format!("{command} -p qapi-spec -p qapi-codegen"));
-        user.cargo(&format!("{command} -p qapi-schema"));
+        // The first round also builds the dependencies, so it is never the median.
         let costs @ [theirs, ours] = medians(
             ROUNDS,
             [&|| peer.rebuild("qapi-qmp", command), &|| {
