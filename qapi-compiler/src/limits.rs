@@ -14,7 +14,7 @@ pub const BASE_DEPTH: usize = 64;
 pub const MEMBERS: usize = 500_000;
 /// A member counts once more for each time that its name, docs and conditions are this long.
 pub const MEMBER_BYTES: usize = 256;
-/// Members and values that one comparison may look at. QEMU 4.0 against 11.1 takes under 1%.
+/// Members and values that one comparison may look at.
 pub const DIFF_WORK: usize = 20_000_000;
 /// Rust types inside each other, counted as in `nesting.rs`. Rustc gives up at 128.
 pub const TYPE_DEPTH: usize = 120;

@@ -1,6 +1,6 @@
 //! Reads the macro's arguments.
 //!
-//! The grammar is small enough to do without `syn`, which would double a clean build.
+//! The grammar is small enough to do without `syn`, which every user would have to compile.
 
 use std::collections::VecDeque;
 

@@ -116,6 +116,9 @@ impl Emitter<'_> {
         }
 
         line!(self, "impl {name} {{");
+        if name.eq_ignore_ascii_case("new") {
+            line!(self, "#[allow(clippy::self_named_constructors)]");
+        }
         self.constructor(fields, is_open);
         for field in fields {
             self.setter(field);
