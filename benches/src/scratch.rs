@@ -54,7 +54,6 @@ impl Crate {
             .current_dir(&self.folder)
             .env_remove("CARGO_TARGET_DIR");
         let start = Instant::now();
-        #[expect(clippy::zombie_processes, reason = "wait4 waits for it")]
         let usage = cargo.spawn().unwrap().wait4().unwrap();
         assert!(
             usage.status.success(),
