@@ -86,7 +86,10 @@ pub fn whole_binding() {
             );
         }
     }
+}
 
+pub fn bundled_releases() {
+    let user = library("whole", "");
     let check = |arguments| {
         user.write(
             "src/lib.rs",
@@ -98,8 +101,13 @@ pub fn whole_binding() {
         ROUNDS,
         [&|| check(r#""11.1""#), &|| check(r#""4.0"..="11.1""#)],
     );
-    let [data] = medians(ROUNDS, [&|| user.rebuild("qapi-schema-data", "build")]);
-    println!("\n| Bundled releases | |\n|---|---|");
+    let dependency = format!(
+        "qapi-schema-data = {{ path = {:?} }}",
+        qapi_test_support::workspace().join("schemas")
+    );
+    let holder = Crate::new("data", &dependency, "src/lib.rs", "");
+    let [data] = medians(ROUNDS, [&|| holder.rebuild("qapi-schema-data", "build")]);
+    println!("| Bundled releases | |\n|---|---|");
     println!("| `cargo check` of 11.1 | {} |", show(one.seconds));
     println!(
         "| `cargo check` of 4.0 to 11.1 | {}, {:.2} times that |",

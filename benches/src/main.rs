@@ -24,8 +24,9 @@ mod qmp {
     );
 }
 
-const SECTIONS: [(&str, fn()); 7] = [
+const SECTIONS: [(&str, fn()); 8] = [
     ("builds", builds::whole_binding),
+    ("bundled", builds::bundled_releases),
     ("small", builds::small_client),
     ("decode", codec::decoding),
     ("encode", codec::encoding),
