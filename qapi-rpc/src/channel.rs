@@ -17,12 +17,12 @@ use crate::{Awaited, Error};
 /// ones without a line end both work.
 ///
 /// ```
-/// use qapi_rpc::Channel;
+/// use qapi_schema::Channel;
 ///
 /// let mut channel = Channel::new(&br#"{"event": "STOP"}{"return": 7}"#[..]);
 /// assert_eq!(channel.recv()?.name(), Some("STOP"));
 /// assert_eq!(channel.recv()?.payload::<u8>()?, 7);
-/// # Ok::<(), qapi_rpc::Error>(())
+/// # Ok::<(), qapi_schema::Error>(())
 /// ```
 pub struct Channel<S> {
     pub(crate) stream: S,

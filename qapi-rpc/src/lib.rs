@@ -7,8 +7,10 @@ mod client;
 mod error;
 mod framer;
 pub mod mock;
+pub mod portable;
 mod protocol;
 pub mod server;
+mod sync;
 mod syntax;
 #[cfg(feature = "tokio")]
 pub mod tokio;

@@ -19,16 +19,16 @@ use crate::{ClientBuilder, Error, Received, ToAddress};
 /// clone closes it.
 ///
 /// ```no_run
-/// use qapi_rpc::blocking::Client;
+/// use qapi_schema::blocking::Client;
 ///
 /// let qemu = Client::connect("unix:/run/vm.qmp")?;
-/// let status = qemu.execute_raw("query-status", serde_json::json!({}))?;
+/// let status = qemu.execute_raw("query-status", qapi_schema::serde_json::json!({}))?;
 /// println!("QEMU {} is {}", qemu.version(), status["status"]);
-/// # Ok::<(), qapi_rpc::Error>(())
+/// # Ok::<(), qapi_schema::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Client {
-    handle: Handle<ThreadLink>,
+    pub(crate) handle: Handle<ThreadLink>,
     greeting: Arc<Greeting>,
 }
 
@@ -90,7 +90,7 @@ impl Client {
     /// Only a command with `allow-oob` will do:
     ///
     /// ```compile_fail,E0277
-    /// fn run(qemu: &qapi_rpc::blocking::Client, command: impl qapi_core::Command) {
+    /// fn run(qemu: &qapi_schema::blocking::Client, command: impl qapi_schema::Command) {
     ///     qemu.execute_oob(command);
     /// }
     /// ```

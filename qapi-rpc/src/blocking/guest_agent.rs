@@ -16,13 +16,13 @@ use crate::{ClientBuilder, Error, GuestOutput, GuestProgram, ToAddress};
 /// what was left on the channel never reaches a call.
 ///
 /// ```no_run
-/// use qapi_rpc::GuestProgram;
-/// use qapi_rpc::blocking::GuestAgent;
+/// use qapi_schema::GuestProgram;
+/// use qapi_schema::blocking::GuestAgent;
 ///
 /// let agent = GuestAgent::connect("unix:/run/vm.qga")?;
 /// let output = agent.run(&GuestProgram::new("uname").arg("-r"))?;
 /// println!("{}", String::from_utf8_lossy(&output.stdout));
-/// # Ok::<(), qapi_rpc::Error>(())
+/// # Ok::<(), qapi_schema::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct GuestAgent {

@@ -8,11 +8,12 @@ use std::thread::{self, JoinHandle, Thread};
 use std::time::{Duration, Instant};
 
 use super::Transport;
+use super::duplex::Duplex;
 use super::turns::Turns;
-use super::wire::Wire;
-use crate::client::{Deadline, Link, SharedSession, lock};
+use crate::client::{Deadline, Link, SharedSession};
 use crate::error::Fault;
 use crate::protocol::{Outgoing, Session};
+use crate::sync::lock;
 use crate::{Address, Channel, Error};
 
 /// Runs the shared client code, which on a [`ThreadLink`] blocks instead of suspending.
@@ -34,13 +35,13 @@ pub(crate) struct ThreadLink {
 }
 
 struct Source {
-    wire: Arc<Wire>,
+    duplex: Arc<Duplex>,
     deadline: Deadline,
 }
 
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.wire.read(buffer, self.deadline)
+        self.duplex.read(buffer, self.deadline)
     }
 }
 
@@ -48,7 +49,7 @@ impl Read for Source {
 /// so that a caller can time out without leaving half a command on the wire.
 struct Output {
     /// `None` once closed.
-    wire: Option<Arc<Wire>>,
+    duplex: Option<Arc<Duplex>>,
     writer: Option<mpsc::Sender<Outgoing>>,
     is_writer_busy: bool,
 }
@@ -77,21 +78,21 @@ impl Link for ThreadLink {
         session: SharedSession,
         message_limit: usize,
     ) -> Result<Arc<Self>, Error> {
-        let wire = Wire::new(transport.ends);
-        let wire = Arc::new(wire.map_err(|error| Error::io("set up the connection", error))?);
+        let duplex = Duplex::new(transport.ends);
+        let duplex = Arc::new(duplex.map_err(|error| Error::io("set up the connection", error))?);
         let source = Source {
-            wire: Arc::clone(&wire),
+            duplex: Arc::clone(&duplex),
             deadline: Deadline::Never,
         };
         let link = Arc::new(Self {
             session,
             turns: Turns::new(Channel::with_message_limit(source, message_limit)),
             threads: Mutex::default(),
-            is_pollable: wire.is_pollable(),
+            is_pollable: duplex.is_pollable(),
             #[cfg(unix)]
-            carries_descriptors: wire.carries_descriptors(),
+            carries_descriptors: duplex.carries_descriptors(),
             output: Mutex::new(Output {
-                wire: Some(wire),
+                duplex: Some(duplex),
                 writer: None,
                 is_writer_busy: false,
             }),
@@ -198,16 +199,16 @@ impl ThreadLink {
     }
 
     fn write_ready(self: &Arc<Self>, output: &mut Output) -> io::Result<()> {
-        while let (Some(wire), false) = (&output.wire, output.is_writer_busy) {
+        while let (Some(duplex), false) = (&output.duplex, output.is_writer_busy) {
             let Some(mut outgoing) = self.session.with(Session::next_output) else {
                 break;
             };
-            if wire.try_write(&mut outgoing)? {
+            if duplex.try_write(&mut outgoing)? {
                 continue;
             }
             let writer = match &output.writer {
                 Some(writer) => writer,
-                None => output.writer.insert(self.spawn_writer(Arc::clone(wire))?),
+                None => output.writer.insert(self.spawn_writer(Arc::clone(duplex))?),
             };
             writer
                 .send(outgoing)
@@ -217,17 +218,17 @@ impl ThreadLink {
         Ok(())
     }
 
-    fn spawn_writer(self: &Arc<Self>, wire: Arc<Wire>) -> io::Result<mpsc::Sender<Outgoing>> {
+    fn spawn_writer(self: &Arc<Self>, duplex: Arc<Duplex>) -> io::Result<mpsc::Sender<Outgoing>> {
         let (sender, receiver) = mpsc::channel();
         self.spawn("qapi-writer", move |link| {
             for mut outgoing in receiver {
-                if let Err(error) = wire.write_all(&mut outgoing) {
+                if let Err(error) = duplex.write_all(&mut outgoing) {
                     link.write_failed(&error);
                 }
                 lock(&link.output).is_writer_busy = false;
                 link.flush();
             }
-            wire.drop_writer();
+            duplex.drop_writer();
         })?;
         Ok(sender)
     }
@@ -242,13 +243,13 @@ impl ThreadLink {
         self.session.with(|session| session.end(fault));
         self.turns.close();
         let mut output = lock(&self.output);
-        let (wire, writer) = (output.wire.take(), output.writer.take());
+        let (duplex, writer) = (output.duplex.take(), output.writer.take());
         drop(output);
-        if let Some(wire) = wire {
-            wire.shut_down();
+        if let Some(duplex) = duplex {
+            duplex.shut_down();
             // Otherwise the writing thread, which may be inside it, does this as it ends.
             if writer.is_none() {
-                wire.drop_writer();
+                duplex.drop_writer();
             }
         }
         for thread in lock(&self.threads).iter() {

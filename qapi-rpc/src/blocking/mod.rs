@@ -1,13 +1,13 @@
 //! Front ends that block the calling thread.
 
 mod client;
+mod duplex;
 mod guest_agent;
 mod link;
 mod server;
 mod subscription;
 mod transport;
 mod turns;
-mod wire;
 
 pub use crate::Channel;
 pub use client::Client;

@@ -14,7 +14,7 @@ use crate::{Error, Received};
 /// does not keep the connection open. As an iterator it ends when the connection does.
 #[derive(Debug)]
 #[must_use = "events are collected only while the subscription exists"]
-pub struct Subscription<E>(pub(super) Subscriber<ThreadLink, E>);
+pub struct Subscription<E>(pub(crate) Subscriber<ThreadLink, E>);
 
 impl<E: FromEvent> Subscription<E> {
     /// Waits for the next event, for as long as it takes.

@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use rustix::event::{PollFd, PollFlags};
 
-use super::wire::{self, Ends};
+use super::duplex::{self, Ends};
 use crate::client::{Deadline, dial_failure};
 use crate::{Address, Awaited, Error};
 
@@ -171,7 +171,7 @@ impl ListenerRef<'_> {
     pub(super) fn accept(self, deadline: Deadline) -> Result<Transport, Error> {
         loop {
             match self.try_accept(deadline) {
-                Err(error) if wire::is_transient(&error) => {}
+                Err(error) if duplex::is_transient(&error) => {}
                 accepted => return accepted.map_err(|error| Error::io("accept a peer", error)),
             }
             if deadline.has_passed(Instant::now()) {
@@ -186,7 +186,7 @@ impl ListenerRef<'_> {
             #[cfg(unix)]
             Listening::Unix(listener) => PollFd::new(listener, PollFlags::IN),
         };
-        if !wire::poll(&mut [source], deadline)? {
+        if !duplex::poll(&mut [source], deadline)? {
             return Err(ErrorKind::WouldBlock.into());
         }
         Ok(match self.0 {

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use std::thread::{self, Thread};
 use std::time::Duration;
 
-use crate::client::lock;
+use crate::sync::lock;
 
 /// The background thread steps in after a quiet spell of one to two times this.
 const IDLE_AFTER: Duration = Duration::from_millis(10);

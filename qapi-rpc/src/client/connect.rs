@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use qapi_core::{Empty, Greeting};
 
+use super::backoff::Backoff;
 use super::builder::Options;
 use super::commands::QmpCapabilities;
-use super::link::Backoff;
 use super::{Deadline, Handle, Link};
 use crate::protocol::{Peer, Request, Session, offers_oob};
 use crate::{Address, Awaited, Error};

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use super::backoff::Backoff;
 use super::commands::{Base64, ExecStatus, GuestExec, GuestExecStatus, Started};
-use super::link::Backoff;
 use super::{Deadline, Handle, Link};
 use crate::protocol::Request;
 use crate::{Awaited, Error};
@@ -11,7 +11,7 @@ use crate::{Awaited, Error};
 /// A program for a guest agent's `run` method.
 ///
 /// ```
-/// let sort = qapi_rpc::GuestProgram::new("sort").arg("-r").stdin("a\nb\n");
+/// let sort = qapi_schema::GuestProgram::new("sort").arg("-r").stdin("a\nb\n");
 /// ```
 ///
 /// `Debug` shows only the path, since the rest may hold passwords.

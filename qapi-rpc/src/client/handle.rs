@@ -6,7 +6,7 @@ use std::fmt;
 use std::os::fd::BorrowedFd;
 use std::sync::{Arc, OnceLock};
 use std::task::{Poll, Waker};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use qapi_core::Command;
 use serde::de::DeserializeOwned;
@@ -70,6 +70,14 @@ impl<L: Link> Handle<L> {
         &self.connection.supported
     }
 
+    pub(crate) fn now(&self) -> Instant {
+        L::now()
+    }
+
+    pub(crate) async fn sleep(&self, duration: Duration) {
+        L::sleep(duration).await;
+    }
+
     /// When a call that starts now times out.
     pub(super) fn deadline(&self) -> Deadline {
         Deadline::after(L::now(), self.timeout)
@@ -110,6 +118,14 @@ impl<L: Link> Handle<L> {
         request: Result<Request, Error>,
     ) -> Result<T, Error> {
         self.call_until(request?, self.deadline()).await
+    }
+
+    /// Like [`Self::call`], for a future that must borrow nothing.
+    pub(crate) async fn into_call<T: DeserializeOwned>(
+        self,
+        request: Result<Request, Error>,
+    ) -> Result<T, Error> {
+        self.call(request).await
     }
 
     pub(super) async fn call_until<T: DeserializeOwned>(

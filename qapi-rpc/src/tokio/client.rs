@@ -19,18 +19,18 @@ use crate::{ClientBuilder, Error, Received, ToAddress};
 /// closes it, and so does the end of the runtime that it was made on.
 ///
 /// ```no_run
-/// # async fn example() -> Result<(), qapi_rpc::Error> {
-/// use qapi_rpc::tokio::Client;
+/// # async fn example() -> Result<(), qapi_schema::Error> {
+/// use qapi_schema::tokio::Client;
 ///
 /// let qemu = Client::connect("unix:/run/vm.qmp").await?;
-/// let status = qemu.execute_raw("query-status", serde_json::json!({})).await?;
+/// let status = qemu.execute_raw("query-status", qapi_schema::serde_json::json!({})).await?;
 /// println!("QEMU {} is {}", qemu.version(), status["status"]);
 /// # Ok(())
 /// # }
 /// ```
 #[derive(Debug, Clone)]
 pub struct Client {
-    handle: Handle<TaskLink>,
+    pub(crate) handle: Handle<TaskLink>,
     greeting: Arc<Greeting>,
 }
 
@@ -88,14 +88,18 @@ impl Client {
     /// After a timeout or [cancelling](Call#cancelling) the client stays usable, and a late reply
     /// is dropped. For `quit`, a closed connection counts as success.
     pub fn execute<C: Command>(&self, command: C) -> Call<C::Returns> {
-        Call::new(&self.handle, Request::typed(&command))
+        Call::new(self.handle.clone().into_call(Request::typed(&command)))
     }
 
     /// Runs a command that the binding lacks. `arguments` is an object, or null for none.
     ///
     /// It can be [cancelled](Call#cancelling) like any call.
     pub fn execute_raw(&self, name: &str, arguments: Value) -> Call<Value> {
-        Call::new(&self.handle, Request::raw(name, &arguments))
+        Call::new(
+            self.handle
+                .clone()
+                .into_call(Request::raw(name, &arguments)),
+        )
     }
 
     /// Runs a command out of band: ahead of those that are queued, even while QEMU is stuck in
@@ -103,7 +107,11 @@ impl Client {
     ///
     /// It can be [cancelled](Call#cancelling) like any call.
     pub fn execute_oob<C: OobCommand>(&self, command: C) -> Call<C::Returns> {
-        Call::new(&self.handle, Request::out_of_band(&command))
+        Call::new(
+            self.handle
+                .clone()
+                .into_call(Request::out_of_band(&command)),
+        )
     }
 
     /// Runs a command such as `getfd` or `add-fd`, passing a copy of `fd` along with it.
@@ -114,8 +122,9 @@ impl Client {
     #[cfg(unix)]
     pub fn execute_with_fd<C: Command>(&self, command: C, fd: impl AsFd) -> Call<C::Returns> {
         Call::new(
-            &self.handle,
-            self.handle.descriptor_request(&command, fd.as_fd()),
+            self.handle
+                .clone()
+                .into_call(self.handle.descriptor_request(&command, fd.as_fd())),
         )
     }
 

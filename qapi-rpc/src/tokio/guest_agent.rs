@@ -16,8 +16,8 @@ use crate::{ClientBuilder, Error, GuestOutput, GuestProgram, ToAddress};
 /// bad input, so what was left on the channel never reaches a call.
 ///
 /// ```no_run
-/// # async fn example() -> Result<(), qapi_rpc::Error> {
-/// let agent = qapi_rpc::tokio::GuestAgent::connect("unix:/run/vm.qga").await?;
+/// # async fn example() -> Result<(), qapi_schema::Error> {
+/// let agent = qapi_schema::tokio::GuestAgent::connect("unix:/run/vm.qga").await?;
 /// let hostname = agent.read_file("/etc/hostname", 4096).await?;
 /// # Ok(())
 /// # }
@@ -75,14 +75,18 @@ impl GuestAgent {
     /// It has succeeded if the second is answered, the connection closes or the timeout passes,
     /// with no error before that.
     pub fn execute<C: Command>(&self, command: C) -> Call<C::Returns> {
-        Call::new(&self.handle, Request::typed(&command))
+        Call::new(self.handle.clone().into_call(Request::typed(&command)))
     }
 
     /// Runs a command that the binding lacks. `arguments` is an object, or null for none.
     ///
     /// It can be [cancelled](Call#cancelling) like any call.
     pub fn execute_raw(&self, name: &str, arguments: Value) -> Call<Value> {
-        Call::new(&self.handle, Request::raw(name, &arguments))
+        Call::new(
+            self.handle
+                .clone()
+                .into_call(Request::raw(name, &arguments)),
+        )
     }
 
     /// Whether the agent has the command of this name, and has it enabled.

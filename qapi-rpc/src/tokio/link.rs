@@ -7,11 +7,13 @@ use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker, ready};
 use std::time::{Duration, Instant};
 
-use super::transport::{Sink, Source};
+use super::deadline::before;
+use super::transport::{ReadHalf, WriteHalf};
 use super::{Channel, Transport};
-use crate::client::{Deadline, Link, SharedSession, lock};
+use crate::client::{Deadline, Link, SharedSession};
 use crate::error::Fault;
 use crate::protocol::{Outgoing, Session};
+use crate::sync::lock;
 use crate::{Address, Error};
 
 /// After this many reads the task yields, in case the user's stream never does.
@@ -20,25 +22,17 @@ const READS_PER_POLL: usize = 32;
 /// The transport lives here and not in the task, so that closing releases it at once.
 pub(crate) struct TaskLink {
     session: SharedSession,
-    input: Mutex<Option<Channel<Source>>>,
+    input: Mutex<Option<Channel<ReadHalf>>>,
     output: Mutex<Output>,
 }
 
 struct Output {
     /// `None` once closed.
-    sink: Option<Sink>,
+    writer: Option<WriteHalf>,
     current: Option<Outgoing>,
     /// The task's waker, once it has run. A write that has to wait wakes the task, whoever
     /// began it, so a cancelled call cannot leave half a command on the wire.
     task: Option<Waker>,
-}
-
-/// Gives `None` if the deadline comes first.
-pub(super) async fn before<T>(deadline: Deadline, future: impl Future<Output = T>) -> Option<T> {
-    match deadline {
-        Deadline::At(moment) => tokio::time::timeout_at(moment.into(), future).await.ok(),
-        Deadline::Never => Some(future.await),
-    }
 }
 
 impl Link for TaskLink {
@@ -66,12 +60,12 @@ impl Link for TaskLink {
         session: SharedSession,
         message_limit: usize,
     ) -> Result<Arc<Self>, Error> {
-        let channel = Channel::with_message_limit(transport.source, message_limit);
+        let channel = Channel::with_message_limit(transport.reader, message_limit);
         let link = Arc::new(Self {
             session,
             input: Mutex::new(Some(channel)),
             output: Mutex::new(Output {
-                sink: Some(transport.sink),
+                writer: Some(transport.writer),
                 current: None,
                 task: None,
             }),
@@ -86,14 +80,14 @@ impl Link for TaskLink {
 
     #[cfg(unix)]
     fn carries_descriptors(&self) -> bool {
-        matches!(lock(&self.output).sink, Some(Sink::Unix(_)) | None)
+        matches!(lock(&self.output).writer, Some(WriteHalf::Unix(_)) | None)
     }
 
     fn flush(self: &Arc<Self>) {
         let mut output = lock(&self.output);
-        match (output.task.clone(), &output.sink) {
+        match (output.task.clone(), &output.writer) {
             // The user's stream may need the runtime, and a future can be dropped outside it.
-            (Some(task), Some(Sink::Stream(_))) => task.wake(),
+            (Some(task), Some(WriteHalf::Stream(_))) => task.wake(),
             // Writing from here saves a switch to the task.
             (Some(task), _) => self.write(&mut output, &task),
             (None, _) => {}
@@ -115,7 +109,7 @@ impl Link for TaskLink {
             .with(|session| session.end(Fault::ClosedLocally));
         lock(&self.input).take();
         let mut output = lock(&self.output);
-        (output.sink, output.current) = (None, None);
+        (output.writer, output.current) = (None, None);
         output.task.take().inspect(|task| task.wake_by_ref());
     }
 }
@@ -132,7 +126,7 @@ impl TaskLink {
 
     fn poll_write(&self, output: &mut Output, context: &mut Context<'_>) -> Poll<io::Result<()>> {
         let Output {
-            sink: Some(sink),
+            writer: Some(writer),
             current,
             ..
         } = output
@@ -142,10 +136,10 @@ impl TaskLink {
         loop {
             if let Some(outgoing) = current {
                 while !outgoing.rest().is_empty() {
-                    let count = ready!(sink.poll_write(context, outgoing))?;
+                    let count = ready!(writer.poll_write(context, outgoing))?;
                     outgoing.advance(count)?;
                 }
-                ready!(sink.poll_flush(context))?;
+                ready!(writer.poll_flush(context))?;
             }
             *current = self.session.with(Session::next_output);
             if current.is_none() {

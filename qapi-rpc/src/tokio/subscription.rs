@@ -19,7 +19,7 @@ use crate::{Error, Received};
 /// Cancelling any of its methods loses no event.
 #[derive(Debug)]
 #[must_use = "events are collected only while the subscription exists"]
-pub struct Subscription<E>(pub(super) Subscriber<TaskLink, E>);
+pub struct Subscription<E>(pub(crate) Subscriber<TaskLink, E>);
 
 impl<E: FromEvent> Subscription<E> {
     /// Waits for the next event, for as long as it takes. Cancelling loses none.

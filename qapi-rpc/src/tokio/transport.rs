@@ -9,7 +9,7 @@ use tokio::net::{TcpListener, TcpStream, tcp};
 #[cfg(unix)]
 use tokio::net::{UnixListener, UnixStream, unix};
 
-use super::link::before;
+use super::deadline::before;
 use crate::client::{Deadline, dial_failure};
 use crate::protocol::Outgoing;
 use crate::{Address, Awaited, Error};
@@ -18,14 +18,14 @@ use crate::{Address, Awaited, Error};
 ///
 /// Tokio's `TcpStream` and `UnixStream` convert into one.
 pub struct Transport {
-    pub(super) source: Source,
-    pub(super) sink: Sink,
+    pub(super) reader: ReadHalf,
+    pub(super) writer: WriteHalf,
     pub(super) peer: String,
 }
 
-pub(super) type Source = Pin<Box<dyn AsyncRead + Send>>;
+pub(super) type ReadHalf = Pin<Box<dyn AsyncRead + Send>>;
 
-pub(super) enum Sink {
+pub(super) enum WriteHalf {
     Tcp(tcp::OwnedWriteHalf),
     #[cfg(unix)]
     Unix(unix::OwnedWriteHalf),
@@ -40,8 +40,8 @@ impl Transport {
         writer: impl AsyncWrite + Send + 'static,
     ) -> Self {
         Self {
-            source: Box::pin(reader),
-            sink: Sink::Stream(Box::pin(writer)),
+            reader: Box::pin(reader),
+            writer: WriteHalf::Stream(Box::pin(writer)),
             peer: "a stream".into(),
         }
     }
@@ -76,8 +76,12 @@ impl From<TcpStream> for Transport {
         let _ = socket.set_nodelay(true);
         let peer = crate::client::describe_tcp(socket.peer_addr());
         let (reader, writer) = socket.into_split();
-        let (source, sink) = (Box::pin(reader), Sink::Tcp(writer));
-        Self { source, sink, peer }
+        let (reader, writer) = (Box::pin(reader), WriteHalf::Tcp(writer));
+        Self {
+            reader,
+            writer,
+            peer,
+        }
     }
 }
 
@@ -86,8 +90,8 @@ impl From<UnixStream> for Transport {
     fn from(socket: UnixStream) -> Self {
         let (reader, writer) = socket.into_split();
         Self {
-            source: Box::pin(reader),
-            sink: Sink::Unix(writer),
+            reader: Box::pin(reader),
+            writer: WriteHalf::Unix(writer),
             peer: "a Unix socket".into(),
         }
     }
@@ -99,7 +103,7 @@ impl fmt::Debug for Transport {
     }
 }
 
-impl Sink {
+impl WriteHalf {
     pub(super) fn poll_write(
         &mut self,
         context: &mut Context<'_>,

@@ -11,7 +11,7 @@ use rustix::event::{PollFd, PollFlags};
 
 use super::connection::Connection;
 use super::spawn;
-use crate::blocking::wire;
+use crate::blocking::duplex;
 use crate::client::Deadline;
 use crate::server::hub::{Hub, Registry};
 use crate::server::listener::{ACCEPT_PAUSE, Listener};
@@ -94,7 +94,7 @@ impl Accepting {
             #[cfg(unix)]
             PollFd::new(&self.bell, PollFlags::IN),
         ];
-        wire::poll(&mut sources, Deadline::Never).map(drop)
+        duplex::poll(&mut sources, Deadline::Never).map(drop)
     }
 
     fn accept(&self) -> io::Result<()> {

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 
 use crate::blocking::Transport;
-use crate::blocking::wire::{Wire, is_transient};
+use crate::blocking::duplex::{Duplex, is_transient};
 use crate::client::Deadline;
 use crate::protocol::Outgoing;
 use crate::server::READ_SIZE;
@@ -14,36 +14,36 @@ use crate::server::session::{Responder, Session};
 
 pub(super) struct Connection {
     /// Dropped before the slot, so that a server that has drained holds no socket.
-    wire: Arc<Wire>,
+    duplex: Arc<Duplex>,
     slot: Slot,
 }
 
 impl Connection {
     /// Takes a client in, or tells it why not.
     pub(super) fn admit(hub: &Arc<Hub>, transport: Transport) -> io::Result<Self> {
-        let wire = Arc::new(Wire::new(transport.ends)?);
+        let duplex = Arc::new(Duplex::new(transport.ends)?);
         let slot = hub.admit().inspect_err(|cause| {
             // The client is turned away whether or not it hears the reason.
-            let _ = send(&wire, hub.refusal(cause));
+            let _ = send(&duplex, hub.refusal(cause));
         })?;
-        let interrupted = Arc::downgrade(&wire);
+        let interrupted = Arc::downgrade(&duplex);
         slot.outbox.on_close(move || {
-            interrupted.upgrade().inspect(|wire| wire.shut_down());
+            interrupted.upgrade().inspect(|duplex| duplex.shut_down());
         });
-        Ok(Self { wire, slot })
+        Ok(Self { duplex, slot })
     }
 
     /// Writes on this thread, and reads and runs requests on a new one, until the end.
     pub(super) fn run(self, responder: Arc<dyn Responder>) -> io::Result<()> {
-        let (mut session, wire) = (Session::new(&self.slot), self.wire.clone());
+        let (mut session, duplex) = (Session::new(&self.slot), self.duplex.clone());
         let reading = super::spawn("qapi-commands", move || {
-            let outcome = read_all(&mut session, &wire, &*responder);
+            let outcome = read_all(&mut session, &duplex, &*responder);
             session.outbox.finish(outcome);
         })?;
         let outbox = &self.slot.outbox;
-        outbox.close(write_all(outbox, &self.wire));
-        self.wire.drop_writer();
-        if self.wire.is_pollable() {
+        outbox.close(write_all(outbox, &self.duplex));
+        self.duplex.drop_writer();
+        if self.duplex.is_pollable() {
             // The slot stays taken for as long as its handler runs, whose panics are caught.
             let _ = reading.join();
         }
@@ -51,10 +51,10 @@ impl Connection {
     }
 }
 
-fn read_all(session: &mut Session, wire: &Wire, responder: &dyn Responder) -> io::Result<()> {
+fn read_all(session: &mut Session, duplex: &Duplex, responder: &dyn Responder) -> io::Result<()> {
     let mut buffer = [0; READ_SIZE];
     loop {
-        let mut bytes = match wire.read(&mut buffer, Deadline::Never) {
+        let mut bytes = match duplex.read(&mut buffer, Deadline::Never) {
             Ok(0) => return Ok(()),
             Ok(count) => &buffer[..count],
             Err(error) if is_transient(&error) => continue,
@@ -72,16 +72,16 @@ fn read_all(session: &mut Session, wire: &Wire, responder: &dyn Responder) -> io
     }
 }
 
-fn write_all(outbox: &Outbox, wire: &Wire) -> io::Result<()> {
+fn write_all(outbox: &Outbox, duplex: &Duplex) -> io::Result<()> {
     while let Some(batch) = outbox.queue.wait(Queue::batch) {
-        send(wire, batch)?;
+        send(duplex, batch)?;
         outbox.written();
     }
     Ok(())
 }
 
-fn send(wire: &Wire, bytes: Vec<u8>) -> io::Result<()> {
+fn send(duplex: &Duplex, bytes: Vec<u8>) -> io::Result<()> {
     let mut outgoing = Outgoing::from(bytes);
-    wire.try_write(&mut outgoing)?;
-    wire.write_all(&mut outgoing)
+    duplex.try_write(&mut outgoing)?;
+    duplex.write_all(&mut outgoing)
 }

@@ -12,11 +12,11 @@ use qapi_core::server::built_in::Interface;
 
 use self::connection::Connection;
 use super::Transport;
-use crate::client::lock;
 use crate::server::hub::{Hub, Registry};
 use crate::server::listener::Listener;
 use crate::server::session::Responder;
 use crate::server::{Handle, ServerBuilder, Service, Settings};
+use crate::sync::lock;
 use crate::{Address, ToAddress};
 
 /// Serves a binding's handler to many clients at once, in the background.

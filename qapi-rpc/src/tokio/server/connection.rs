@@ -16,31 +16,31 @@ use crate::server::hub::Hub;
 use crate::server::outbox::{Outbox, Queue};
 use crate::server::session::Session;
 use crate::server::{AsyncService, READ_SIZE};
-use crate::tokio::transport::{Sink, Source, Transport};
+use crate::tokio::transport::{ReadHalf, Transport, WriteHalf};
 
 pub(super) async fn serve(
     hub: &Arc<Hub>,
     service: &AsyncService,
     transport: Transport,
 ) -> io::Result<()> {
-    let (source, mut sink) = (transport.source, transport.sink);
+    let (reader, mut writer) = (transport.reader, transport.writer);
     let slot = match hub.admit() {
         Ok(slot) => slot,
         Err(cause) => {
             // The client is turned away whether or not it hears the reason.
-            let _ = send(&mut sink, hub.refusal(&cause)).await;
-            hang_up(sink).await;
+            let _ = send(&mut writer, hub.refusal(&cause)).await;
+            hang_up(writer).await;
             return Err(cause);
         }
     };
     let outbox = &slot.outbox;
     let writing = async {
-        let written = unless(outbox.queue.until(Queue::closed), write_all(outbox, sink));
+        let written = unless(outbox.queue.until(Queue::closed), write_all(outbox, writer));
         outbox.close(written.await.unwrap_or(Ok(())));
     };
     let reading = async {
         let mut session = Session::new(&slot);
-        outbox.finish(read_all(&mut session, source, service).await);
+        outbox.finish(read_all(&mut session, reader, service).await);
     };
     unless(outbox.queue.until(Queue::cut), both(writing, reading)).await;
     outbox.outcome()
@@ -63,13 +63,13 @@ async fn both(first: impl Future<Output = ()>, second: impl Future<Output = ()>)
 
 async fn read_all(
     session: &mut Session,
-    mut source: Source,
+    mut reader: ReadHalf,
     service: &AsyncService,
 ) -> io::Result<()> {
     let mut buffer = vec![0; READ_SIZE];
     loop {
         let ending = session.outbox.queue.until(Queue::ending);
-        let mut bytes = match unless(ending, source.read(&mut buffer)).await {
+        let mut bytes = match unless(ending, reader.read(&mut buffer)).await {
             None | Some(Ok(0)) => return Ok(()),
             Some(Ok(count)) => &buffer[..count],
             Some(Err(error)) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -113,25 +113,25 @@ async fn run(
     running.await.unwrap_or_else(lost)
 }
 
-async fn write_all(outbox: &Outbox, mut sink: Sink) -> io::Result<()> {
+async fn write_all(outbox: &Outbox, mut writer: WriteHalf) -> io::Result<()> {
     while let Some(batch) = outbox.queue.until(Queue::batch).await {
-        send(&mut sink, batch).await?;
+        send(&mut writer, batch).await?;
         outbox.written();
     }
-    hang_up(sink).await;
+    hang_up(writer).await;
     Ok(())
 }
 
-async fn hang_up(mut sink: Sink) {
+async fn hang_up(mut writer: WriteHalf) {
     // All output has been flushed, so a failure here costs the client nothing.
-    let _ = poll_fn(|task| sink.poll_shutdown(task)).await;
+    let _ = poll_fn(|task| writer.poll_shutdown(task)).await;
 }
 
-async fn send(sink: &mut Sink, bytes: Vec<u8>) -> io::Result<()> {
+async fn send(writer: &mut WriteHalf, bytes: Vec<u8>) -> io::Result<()> {
     let mut outgoing = Outgoing::from(bytes);
     while !outgoing.rest().is_empty() {
-        let written = poll_fn(|task| sink.poll_write(task, &outgoing)).await?;
+        let written = poll_fn(|task| writer.poll_write(task, &outgoing)).await?;
         outgoing.advance(written)?;
     }
-    poll_fn(|task| sink.poll_flush(task)).await
+    poll_fn(|task| writer.poll_flush(task)).await
 }

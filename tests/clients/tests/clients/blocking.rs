@@ -23,6 +23,10 @@ trait Wait: Sized {
 
 impl<T> Wait for Result<T, Error> {}
 
+fn run_helper<T>(helper: impl Future<Output = T> + Send) -> T {
+    qapi_schema::portable::block_on(helper)
+}
+
 fn socket(stream: UnixStream) -> Transport {
     stream.into()
 }

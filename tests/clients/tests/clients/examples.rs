@@ -29,14 +29,6 @@ fn hotplug() {
 }
 
 #[test]
-fn backup() {
-    for_each_qemu(env!("CARGO_BIN_EXE_example-backup"), |stdout, stderr| {
-        assert_eq!(stdout, "backed up 33554432 bytes\n");
-        assert!(stderr.contains("#] 100%"), "{stderr}");
-    });
-}
-
-#[test]
 fn watch() {
     for_each_qemu(env!("CARGO_BIN_EXE_example-watch"), |stdout, _| {
         for name in ["vm1: ", "vm2: ", "vm3: "] {

@@ -38,6 +38,10 @@ trait Wait: Future + Sized {
 
 impl<F: Future> Wait for F {}
 
+fn run_helper<T>(helper: impl Future<Output = T> + Send) -> T {
+    helper.wait()
+}
+
 fn registered(stream: UnixStream) -> net::UnixStream {
     let _runtime = RUNTIME.enter();
     stream.set_nonblocking(true).unwrap();
@@ -86,7 +90,7 @@ fn start(mut future: Pin<&mut impl Future>) {
 }
 
 #[test]
-fn r26_the_reply_to_a_cancelled_call_reaches_no_other() {
+fn the_reply_to_a_cancelled_call_reaches_no_other() {
     let (qemu, mut peer) = monitor();
     start(pin!(qemu.execute(Echo::new(1))));
     let cancelled = peer.expect("echo");

@@ -19,7 +19,7 @@ fn assert_recovers(agent: &GuestAgent, peer: &mut Script) {
 }
 
 #[test]
-fn r32_a_swallowed_sync_is_repeated_with_a_fresh_id() {
+fn a_swallowed_sync_is_repeated_with_a_fresh_id() {
     agent_with(GuestAgent::builder(), |peer| {
         let swallowed = peer.expect("guest-sync-delimited");
         let repeated = peer.expect("guest-sync-delimited");
@@ -30,7 +30,7 @@ fn r32_a_swallowed_sync_is_repeated_with_a_fresh_id() {
 }
 
 #[test]
-fn r32_a_peer_that_hangs_up_during_the_sync_is_dialled_again() {
+fn a_peer_that_hangs_up_during_the_sync_is_dialled_again() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("qga");
     let listener = UnixListener::bind(&path).unwrap();
@@ -46,7 +46,7 @@ fn r32_a_peer_that_hangs_up_during_the_sync_is_dialled_again() {
 }
 
 #[test]
-fn r32_an_agent_that_never_answers_times_out() {
+fn an_agent_that_never_answers_times_out() {
     let (stream, _peer) = Script::pair();
     let outcome = GuestAgent::builder()
         .timeout(SHORT)
@@ -56,7 +56,7 @@ fn r32_an_agent_that_never_answers_times_out() {
 }
 
 #[test]
-fn r33_all_before_the_sentinel_and_our_own_id_is_discarded() {
+fn all_before_the_sentinel_and_our_own_id_is_discarded() {
     agent_with(GuestAgent::builder(), |peer| {
         peer.write(b"tail\"}\n\xFF{\"return\":7}\n{\"return\":7}\n{\"retu");
         let request = peer.expect("guest-sync-delimited");
@@ -68,7 +68,7 @@ fn r33_all_before_the_sentinel_and_our_own_id_is_discarded() {
 }
 
 #[test]
-fn r33_a_timeout_is_followed_by_a_sync_and_its_late_reply_is_dropped() {
+fn a_timeout_is_followed_by_a_sync_and_its_late_reply_is_dropped() {
     let (agent, mut peer) = agent();
     let hasty = agent.with_timeout(SHORT);
     assert_fails!(
@@ -125,7 +125,7 @@ fn bad_input_fails_one_call_and_is_followed_by_a_sync() {
 }
 
 #[test]
-fn r22_the_agents_largest_reply_is_within_the_default_limit() {
+fn the_agents_largest_reply_is_within_the_default_limit() {
     let (agent, mut peer) = agent();
     let outcome = during(
         || agent.execute(Quit {}).wait(),
@@ -156,7 +156,7 @@ fn silent(
 }
 
 #[test]
-fn r35_silence_is_success() {
+fn silence_is_success() {
     let (agent, mut peer) = agent();
     silent(&agent, &mut peer, |peer, _| peer.answer_sync()).unwrap();
     let outcome = during(
@@ -170,7 +170,7 @@ fn r35_silence_is_success() {
 }
 
 #[test]
-fn r35_a_guest_that_goes_quiet_does_not_hang_the_call() {
+fn a_guest_that_goes_quiet_does_not_hang_the_call() {
     // Under load a short timeout can pass before the leading sync is answered.
     for timeout in (0..12).map(|doublings| SHORT * (1 << doublings)) {
         let (agent, mut peer) = agent();
@@ -189,7 +189,7 @@ fn r35_a_guest_that_goes_quiet_does_not_hang_the_call() {
 }
 
 #[test]
-fn r35_the_sync_on_connecting_does_not_vouch_for_a_later_command() {
+fn the_sync_on_connecting_does_not_vouch_for_a_later_command() {
     let (stream, mut peer) = Script::pair();
     let builder = GuestAgent::builder().timeout(LONG);
     let connecting = background(|| builder.attach(socket(stream)).wait().unwrap());
@@ -207,21 +207,21 @@ fn r35_the_sync_on_connecting_does_not_vouch_for_a_later_command() {
 }
 
 #[test]
-fn r35_closing_the_client_is_no_success() {
+fn closing_the_client_is_no_success() {
     let (agent, mut peer) = agent();
     let outcome = silent(&agent, &mut peer, |_, _| agent.close());
     assert_fails!(outcome, Error::Closed);
 }
 
 #[test]
-fn r35_an_agent_that_was_gone_already_is_no_success() {
+fn an_agent_that_was_gone_already_is_no_success() {
     let (agent, _peer) = agent();
     let outcome = agent.with_timeout(SHORT).execute(Silent {}).wait();
     assert_fails!(outcome, Error::Timeout(Awaited::Sync));
 }
 
 #[test]
-fn r35_a_silent_commands_error_is_its_own_and_reaches_no_other_call() {
+fn a_silent_commands_error_is_its_own_and_reaches_no_other_call() {
     for has_id in [true, false] {
         let (agent, mut peer) = agent();
         let outcome = silent(&agent, &mut peer, |peer, request| {

@@ -3,7 +3,7 @@
 use super::*;
 
 #[test]
-fn r14_a_missing_command_is_a_matchable_error_and_can_be_asked_about() {
+fn a_missing_command_is_a_matchable_error_and_can_be_asked_about() {
     let (qemu, mut peer) = monitor();
     let call = || qemu.execute_raw("query-cpus", Value::Null).wait();
     let outcome = during(call, || {
@@ -30,7 +30,7 @@ fn r14_a_missing_command_is_a_matchable_error_and_can_be_asked_about() {
 }
 
 #[test]
-fn r22_a_large_reply_works_by_default() {
+fn a_large_reply_works_by_default() {
     let (qemu, mut peer) = monitor();
     let text = json!("a".repeat(1 << 20));
     let call = || qemu.execute_raw("large", json!({})).wait();
@@ -39,7 +39,7 @@ fn r22_a_large_reply_works_by_default() {
 }
 
 #[test]
-fn r22_a_reply_over_the_limit_has_an_error_of_its_own() {
+fn a_reply_over_the_limit_has_an_error_of_its_own() {
     let (qemu, mut peer) = monitor_with(Client::builder().message_limit(1000));
     let call = start_echo(&qemu, 1);
     peer.answer("echo", json!("a".repeat(1000)));
@@ -52,7 +52,7 @@ fn r22_a_reply_over_the_limit_has_an_error_of_its_own() {
 }
 
 #[test]
-fn r25_a_timeout_is_distinct_and_loses_no_half_read_reply() {
+fn a_timeout_is_distinct_and_loses_no_half_read_reply() {
     let (qemu, mut peer) = monitor();
     let patient = start_echo(&qemu, 1);
     let id = peer.expect("echo")["id"].clone();
@@ -64,7 +64,7 @@ fn r25_a_timeout_is_distinct_and_loses_no_half_read_reply() {
 }
 
 #[test]
-fn r25_a_call_can_outlast_the_default_timeout() {
+fn a_call_can_outlast_the_default_timeout() {
     let (stream, peer) = Script::pair();
     let builder = Client::builder().timeout(SHORT).connect_timeout(LONG);
     let peer = background(|| peer.negotiated());
@@ -78,7 +78,7 @@ fn r25_a_call_can_outlast_the_default_timeout() {
 }
 
 #[test]
-fn r26_a_late_reply_reaches_no_other_call() {
+fn a_late_reply_reaches_no_other_call() {
     let (qemu, mut peer) = monitor();
     assert_fails!(
         qemu.with_timeout(SHORT).execute(Echo::new(1)).wait(),
@@ -94,7 +94,7 @@ fn r26_a_late_reply_reaches_no_other_call() {
 }
 
 #[test]
-fn r26_replies_are_matched_by_id_in_any_order() {
+fn replies_are_matched_by_id_in_any_order() {
     let (qemu, mut peer) = monitor();
     let calls = [0, 1, 2, 3].map(|value| start_echo(&qemu, value));
     let requests = [(); 4].map(|()| peer.expect("echo"));
@@ -200,7 +200,7 @@ fn a_protocol_violation_ends_the_connection() {
 }
 
 #[test]
-fn r35_a_monitor_can_have_a_silent_command_too() {
+fn a_monitor_can_have_a_silent_command_too() {
     let (qemu, mut peer) = monitor();
     for fails in [false, true] {
         let outcome = during(

@@ -5,7 +5,7 @@ use std::net::Shutdown;
 use super::*;
 
 #[test]
-fn r29_quit_succeeds_with_a_reply_or_without() {
+fn quit_succeeds_with_a_reply_or_without() {
     for replies in [true, false] {
         let (qemu, mut peer) = monitor();
         let mut events = qemu.subscribe::<Named>();
@@ -29,7 +29,7 @@ fn r29_quit_succeeds_with_a_reply_or_without() {
 }
 
 #[test]
-fn r29_a_reset_counts_as_a_close() {
+fn a_reset_counts_as_a_close() {
     let (qemu, peer) = monitor();
     let outcome = during(
         || qemu.execute_raw("quit", json!({})).wait(),
@@ -43,7 +43,7 @@ fn r29_a_reset_counts_as_a_close() {
 }
 
 #[test]
-fn r29_what_arrived_before_the_close_is_delivered() {
+fn what_arrived_before_the_close_is_delivered() {
     let (qemu, mut peer) = monitor();
     let answered = start_echo(&qemu, 1);
     let request = peer.expect("echo");
@@ -58,7 +58,7 @@ fn r29_what_arrived_before_the_close_is_delivered() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn r29_a_failed_write_costs_no_reply_that_is_on_its_way() {
+fn a_failed_write_costs_no_reply_that_is_on_its_way() {
     let (qemu, mut peer) = monitor();
     let earlier = start_echo(&qemu, 1);
     let request = peer.expect("echo");

@@ -29,7 +29,7 @@ fn the_greeting_is_kept_and_oob_is_asked_for_only_if_offered() {
 }
 
 #[test]
-fn r18_an_event_before_the_greeting_is_kept() {
+fn an_event_before_the_greeting_is_kept() {
     let (connecting, mut peer) = connecting(Client::builder());
     peer.event("STOP", json!({}));
     let _peer = peer.negotiated();
@@ -42,7 +42,7 @@ fn r18_an_event_before_the_greeting_is_kept() {
 }
 
 #[test]
-fn r19_an_event_is_not_taken_for_the_negotiations_reply() {
+fn an_event_is_not_taken_for_the_negotiations_reply() {
     let (connecting, mut peer) = connecting(Client::builder());
     peer.greet();
     peer.expect("qmp_capabilities");
@@ -95,7 +95,7 @@ fn ids_differ_between_connections() {
 }
 
 #[test]
-fn r20_a_close_before_the_greeting_is_an_error() {
+fn a_close_before_the_greeting_is_an_error() {
     let (connecting, mut peer) = connecting(Client::builder());
     peer.stream().shutdown(std::net::Shutdown::Write).unwrap();
     assert_fails!(connecting.join().unwrap(), Error::Closed);
@@ -103,7 +103,7 @@ fn r20_a_close_before_the_greeting_is_an_error() {
 }
 
 #[test]
-fn r21_a_monitor_that_never_greets_times_out_with_a_hint() {
+fn a_monitor_that_never_greets_times_out_with_a_hint() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("qmp");
     let _listener = UnixListener::bind(&path).unwrap();
@@ -124,7 +124,7 @@ fn r21_a_monitor_that_never_greets_times_out_with_a_hint() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn r21_a_full_backlog_times_out() {
+fn a_full_backlog_times_out() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("qmp");
     let listener = rustix::net::socket(AddressFamily::UNIX, SocketType::STREAM, None).unwrap();
@@ -136,7 +136,7 @@ fn r21_a_full_backlog_times_out() {
 }
 
 #[test]
-fn r21_the_connect_timeout_covers_the_negotiation() {
+fn the_connect_timeout_covers_the_negotiation() {
     let (connecting, mut peer) = connecting(Client::builder().connect_timeout(SHORT));
     let _ = std::io::Write::write(&mut peer.stream(), BARE_GREETING.as_bytes());
     assert_fails!(connecting.join().unwrap(), Error::Timeout(_));

@@ -23,7 +23,7 @@ fn subscriptions_are_typed_independent_and_start_when_made() {
 }
 
 #[test]
-fn r15_any_event_keeps_what_the_binding_does_not_know() {
+fn any_event_keeps_what_the_binding_does_not_know() {
     use crate::types::qmp::events::AnyEvent;
 
     let (qemu, mut peer) = monitor();
@@ -52,7 +52,7 @@ fn r15_any_event_keeps_what_the_binding_does_not_know() {
 }
 
 #[test]
-fn r15_an_undecodable_event_is_delivered_raw_and_fails_no_call() {
+fn an_undecodable_event_is_delivered_raw_and_fails_no_call() {
     let (qemu, mut peer) = monitor();
     let mut deleted = qemu.subscribe();
     let call = start_echo(&qemu, 1);
@@ -69,7 +69,7 @@ fn r15_an_undecodable_event_is_delivered_raw_and_fails_no_call() {
 }
 
 #[test]
-fn r27_unread_events_hold_up_no_reply_and_their_loss_is_reported() {
+fn unread_events_hold_up_no_reply_and_their_loss_is_reported() {
     let (qemu, mut peer) = monitor();
     let mut unread = qemu.subscribe();
     // No call is waiting, so the client has to read these of its own accord.
@@ -88,7 +88,7 @@ fn r27_unread_events_hold_up_no_reply_and_their_loss_is_reported() {
 }
 
 #[test]
-fn r27_a_command_can_run_while_an_event_is_handled() {
+fn a_command_can_run_while_an_event_is_handled() {
     let (qemu, mut peer) = monitor();
     let mut events = qemu.subscribe::<DeviceDeleted>();
     let filter = |_: &_| qemu.execute(Echo::new(1)).wait().unwrap() == 1;
@@ -127,7 +127,7 @@ fn a_queue_is_bounded_in_bytes_too() {
 }
 
 #[test]
-fn r28_a_commands_event_is_seen_before_its_reply_or_after() {
+fn a_commands_event_is_seen_before_its_reply_or_after() {
     for event_first in [true, false] {
         let (qemu, mut peer) = monitor();
         let mut others = qemu.subscribe();
@@ -153,7 +153,7 @@ fn r28_a_commands_event_is_seen_before_its_reply_or_after() {
 }
 
 #[test]
-fn r28_an_event_from_before_the_command_is_not_taken_for_its_own() {
+fn an_event_from_before_the_command_is_not_taken_for_its_own() {
     let (connecting, mut peer) = connecting(Client::builder());
     peer.device_deleted("stale");
     let mut peer = peer.negotiated();
@@ -172,7 +172,7 @@ fn r28_an_event_from_before_the_command_is_not_taken_for_its_own() {
 }
 
 #[test]
-fn r28_a_filtered_wait_has_a_deadline_and_leaves_other_events_queued() {
+fn a_filtered_wait_has_a_deadline_and_leaves_other_events_queued() {
     let (qemu, mut peer) = monitor();
     let mut events = qemu.subscribe::<DeviceDeleted>();
     for name in ["a", "b", "c"] {

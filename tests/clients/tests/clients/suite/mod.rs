@@ -6,6 +6,7 @@ mod calls;
 mod closing;
 mod connecting;
 mod events;
+mod portable;
 mod real_agent;
 mod real_qemu;
 mod scheduling;
@@ -15,7 +16,7 @@ use std::thread::JoinHandle;
 use qapi_schema::{Awaited, ClientBuilder, Error, ErrorClass};
 use serde_json::{Value, json};
 
-use super::{Client, GuestAgent, Wait, socket};
+use super::{Client, GuestAgent, Wait, run_helper, socket};
 use crate::script::{LONG, SHORT, Script, assert_fails, background};
 use crate::types::{DeviceDeleted, Echo, Named, Quit, Silent, Unparsable};
 

@@ -16,7 +16,7 @@ fn fill_window(qemu: &Client, peer: &mut Script) -> Vec<(JoinHandle<Result<u64, 
 }
 
 #[test]
-fn r24_time_spent_queued_counts_and_an_expired_call_is_never_sent() {
+fn time_spent_queued_counts_and_an_expired_call_is_never_sent() {
     let (qemu, mut peer) = monitor();
     let calls = fill_window(&qemu, &mut peer);
     let outcome = qemu
@@ -32,7 +32,7 @@ fn r24_time_spent_queued_counts_and_an_expired_call_is_never_sent() {
 }
 
 #[test]
-fn r24_a_frozen_peer_hangs_no_caller() {
+fn a_frozen_peer_hangs_no_caller() {
     let (qemu, _peer) = monitor();
     let calls: Vec<_> = (0..20)
         .map(|value| start_echo(&qemu.with_timeout(SHORT), value))
@@ -102,7 +102,7 @@ fn receive_with_file(peer: &mut Script) -> (Value, String) {
 }
 
 #[test]
-fn r31_each_descriptor_travels_with_its_own_command() {
+fn each_descriptor_travels_with_its_own_command() {
     let (qemu, mut peer) = monitor();
     let calls = [0, 1, 2, 3].map(|value| {
         let qemu = qemu.clone();
@@ -123,7 +123,7 @@ fn r31_each_descriptor_travels_with_its_own_command() {
 }
 
 #[test]
-fn r31_nothing_follows_a_descriptor_until_its_reply_even_after_a_timeout() {
+fn nothing_follows_a_descriptor_until_its_reply_even_after_a_timeout() {
     let (qemu, mut peer) = monitor();
     let pass = |qemu: &Client, value| {
         qemu.execute_with_fd(Echo::new(value), file_holding(value))

@@ -4,12 +4,7 @@ use std::fmt;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use serde::de::DeserializeOwned;
-
-use super::link::TaskLink;
 use crate::Error;
-use crate::client::Handle;
-use crate::protocol::Request;
 
 /// A command's reply, to be awaited. It borrows nothing, so it can be spawned or stored, and it
 /// keeps the connection open.
@@ -23,10 +18,9 @@ use crate::protocol::Request;
 #[must_use = "a command is not sent until its call is awaited"]
 pub struct Call<T>(Pin<Box<dyn Future<Output = Result<T, Error>> + Send>>);
 
-impl<T: DeserializeOwned + Send + 'static> Call<T> {
-    pub(super) fn new(handle: &Handle<TaskLink>, request: Result<Request, Error>) -> Self {
-        let handle = handle.clone();
-        Self(Box::pin(async move { handle.call(request).await }))
+impl<T> Call<T> {
+    pub(crate) fn new(reply: impl Future<Output = Result<T, Error>> + Send + 'static) -> Self {
+        Self(Box::pin(reply))
     }
 }
 

@@ -12,14 +12,15 @@ use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec};
 
-use crate::client::{Deadline, lock};
+use crate::client::Deadline;
 use crate::protocol::Outgoing;
+use crate::sync::lock;
 
 /// Outside Unix, shutting a socket down may not interrupt a poll. The hour suits every `poll`.
 const LONGEST_POLL: Duration = Duration::from_millis(if cfg!(unix) { 3_600_000 } else { 100 });
 
 /// A transport as the threads of one connection share it.
-pub(super) struct Wire {
+pub(super) struct Duplex {
     ends: Ends,
     is_shut_down: AtomicBool,
 }
@@ -42,7 +43,7 @@ pub(super) enum Ends {
     },
 }
 
-impl Wire {
+impl Duplex {
     pub(super) fn new(ends: Ends) -> io::Result<Self> {
         match &ends {
             Ends::Tcp(socket) => {
