@@ -3,6 +3,8 @@
 mod diff;
 mod expand;
 mod import;
+mod introspection;
+mod qmp;
 mod source;
 
 use std::io::{self, Write};

@@ -215,7 +215,7 @@ impl fmt::Debug for Error {
 impl std::error::Error for Error {}
 
 /// The candidate that is most like `name`, and whether it is close enough to be a slip.
-pub(crate) fn nearest<'a>(
+pub fn nearest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<(&'a str, bool)> {

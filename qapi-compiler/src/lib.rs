@@ -42,6 +42,8 @@ pub use diff::{Category, Change, ChangeKind};
 pub use emit::Options;
 pub use error::Error;
 pub use release::Release;
+#[doc(hidden)]
+pub use {error::nearest, select::matches as matches_pattern};
 
 use emit::Reader;
 use merge::Version;

@@ -10,7 +10,8 @@ use crate::model::{Model, TypeDef};
 #[derive(Clone, Copy)]
 pub(crate) struct Selection<'a>(pub &'a [String]);
 
-fn matches(pattern: &str, name: &str) -> bool {
+/// Whether `name` fits `pattern`, in which `*` stands for any text.
+pub fn matches(pattern: &str, name: &str) -> bool {
     let Some((head, rest)) = pattern.split_once('*') else {
         return pattern == name;
     };
