@@ -4,6 +4,8 @@
 #![forbid(unsafe_code, clippy::all, rustdoc::all)]
 #![warn(unused, rust_2018_idioms)]
 
+pub mod golden;
+
 /// The binding.
 #[no_implicit_prelude]
 pub mod awkward {
