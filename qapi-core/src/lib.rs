@@ -5,7 +5,7 @@
 //! `qapi-macros`, to have the generated types without any transport.
 //!
 //! ```
-//! use qapi_core::{Message, MessageKind};
+//! use qapi_schema::{Message, MessageKind};
 //!
 //! let message = Message::parse(br#"{"return": [1, 2], "id": 7}"#)?;
 //! assert_eq!(message.kind(), MessageKind::Return);
@@ -20,25 +20,31 @@ mod encode;
 // For this project's transports. Users have `Channel`.
 #[doc(hidden)]
 pub mod envelope;
+mod error;
 mod message;
 mod protocol;
 mod release;
 pub mod server;
+mod strict;
 mod tape;
+mod text;
 mod traits;
 mod values;
+mod version;
 mod wire;
 
-pub use decode::DecodeError;
 pub use envelope::EncodeError;
+pub use error::DecodeError;
 pub use message::{Message, MessageKind, ParseError, ParseErrorKind};
-pub use protocol::{CommandError, ErrorClass, Greeting, Timestamp, Version};
+pub use protocol::{CommandError, ErrorClass, Greeting, Timestamp};
 pub use release::{Release, Releases};
 #[doc(no_inline)]
 pub use serde_json;
+pub use strict::Strict;
 pub use tape::{MAX_MESSAGE_DEPTH, MAX_PAYLOAD_DEPTH};
 pub use traits::{Command, Event, Execute, FromEvent, OobCommand};
 pub use values::{Empty, JsonMap, Null, UnrecognizedBranch, UnrecognizedMessage};
+pub use version::{ParseVersionError, Version};
 
 /// What generated code calls. It may change in any release.
 #[doc(hidden)]

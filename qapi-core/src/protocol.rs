@@ -3,74 +3,16 @@
 use std::fmt;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use crate::Release;
+use crate::Version;
 use crate::decode::{Input, Members};
 use crate::encode::{Output, View};
 use crate::wire::{Object, Wire, enum_name, serde_by_wire};
-
-/// A peer's version, such as 10.0.2.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Version {
-    /// The 10 of 10.0.2.
-    pub major: u32,
-    /// The 0 of 10.0.2.
-    pub minor: u32,
-    /// The 2 of 10.0.2. From 50 up it marks a development build of the next release.
-    pub micro: u32,
-}
-
-impl Version {
-    /// The version `major.minor.micro`.
-    pub const fn new(major: u32, minor: u32, micro: u32) -> Self {
-        Self {
-            major,
-            minor,
-            micro,
-        }
-    }
-
-    /// The release that this version belongs to.
-    pub const fn release(self) -> Release {
-        Release::new(self.major, self.minor)
-    }
-}
-
-impl From<Version> for Release {
-    fn from(version: Version) -> Self {
-        version.release()
-    }
-}
-
-impl fmt::Display for Version {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}.{}.{}", self.major, self.minor, self.micro)
-    }
-}
-
-impl Object for Version {
-    fn read(members: &mut Members<'_>) -> Self {
-        Self {
-            major: members.required("major"),
-            minor: members.required("minor"),
-            micro: members.required("micro"),
-        }
-    }
-
-    fn write(&self, output: &mut dyn Output) {
-        let Self {
-            major,
-            minor,
-            micro,
-        } = self;
-        output.members(&[("major", major), ("minor", minor), ("micro", micro)]);
-    }
-}
 
 /// What a QMP server says first: the value of the `QMP` member.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Greeting {
-    /// The peer's version.
+    /// The peer's version of QEMU, or 0.0.0 if it names none.
     pub version: Version,
     /// Free text from whoever built the peer, such as a distribution's package version.
     pub package: String,
@@ -89,7 +31,7 @@ impl Greeting {
 }
 
 /// The greeting's `version` member.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct VersionInfo {
     qemu: Version,
     package: String,
@@ -98,7 +40,8 @@ struct VersionInfo {
 impl Object for VersionInfo {
     fn read(members: &mut Members<'_>) -> Self {
         Self {
-            qemu: members.required("qemu"),
+            // Other servers of QMP put their own name here, and their version says nothing of QEMU.
+            qemu: members.optional("qemu").unwrap_or_default(),
             package: members.optional("package").unwrap_or_default(),
         }
     }
@@ -110,7 +53,7 @@ impl Object for VersionInfo {
 
 impl Object for Greeting {
     fn read(members: &mut Members<'_>) -> Self {
-        let VersionInfo { qemu, package } = members.required("version");
+        let VersionInfo { qemu, package } = members.optional("version").unwrap_or_default();
         Self {
             version: qemu,
             package,
@@ -274,4 +217,4 @@ impl Object for CommandError {
     }
 }
 
-serde_by_wire!(Version, Greeting, Timestamp, ErrorClass, CommandError);
+serde_by_wire!(Greeting, Timestamp, ErrorClass, CommandError);

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{DecodeError, Message, Releases};
+use crate::{DecodeError, Message, Release, Releases};
 
 /// The arguments of one command.
 ///
@@ -26,6 +26,12 @@ pub trait Command: Serialize {
     /// Lets a generated command be written without serde.
     #[doc(hidden)]
     fn as_object(&self) -> Option<&dyn crate::wire::Object> {
+        None
+    }
+
+    /// Why this value must not be sent to a peer of that release, if it must not.
+    #[doc(hidden)]
+    fn unsupported_by(&self, _peer: Release) -> Option<&'static str> {
         None
     }
 }

@@ -1,7 +1,7 @@
 //! Values that every binding shares.
 
 use crate::decode::{Input, Members};
-use crate::encode::{Output, View};
+use crate::encode::View;
 use crate::wire::{Object, Wire, serde_by_wire};
 
 /// JSON members that the schema does not describe.
@@ -15,8 +15,6 @@ impl Object for Empty {
     fn read(_: &mut Members<'_>) -> Self {
         Self
     }
-
-    fn write(&self, _: &mut dyn Output) {}
 }
 
 /// JSON's `null`, which in QAPI is a value and differs from an absent member.

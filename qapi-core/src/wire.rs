@@ -5,6 +5,7 @@
 //! which the caller throws away.
 
 use std::fmt::Debug;
+use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
 
 use serde_json::Value;
@@ -38,8 +39,8 @@ pub trait Object: Debug {
     where
         Self: Sized;
 
-    /// Adds this type's members to an object.
-    fn write(&self, output: &mut dyn Output);
+    /// Adds this type's members to an object. The default is for a type that has none.
+    fn write(&self, _output: &mut dyn Output) {}
 }
 
 impl<T: Object> Wire for T {
@@ -147,9 +148,29 @@ scalars! {
 
 /// The place of a known enum value in its table.
 pub(crate) fn enum_index<T>(value: &T, values: &[(&str, T)]) -> Option<usize> {
-    values
-        .iter()
-        .position(|entry| discriminant(&entry.1) == discriminant(value))
+    /// Hashing is the only way to see the number inside a `Discriminant`.
+    struct Number(usize);
+
+    impl Hasher for Number {
+        fn write_isize(&mut self, number: isize) {
+            self.0 = number as usize;
+        }
+
+        fn write(&mut self, _: &[u8]) {}
+
+        fn finish(&self) -> u64 {
+            self.0 as u64
+        }
+    }
+
+    let is_value = |entry: &(&str, T)| discriminant(&entry.1) == discriminant(value);
+    let mut guess = Number(0);
+    discriminant(value).hash(&mut guess);
+    // A table is in the order of the variants, but Rust does not promise how they are hashed.
+    if values.get(guess.0).is_some_and(is_value) {
+        return Some(guess.0);
+    }
+    values.iter().position(is_value)
 }
 
 /// The wire name of a known enum value.

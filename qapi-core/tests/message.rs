@@ -114,6 +114,37 @@ fn greetings_and_errors_are_typed() {
 }
 
 #[test]
+fn a_greeting_that_names_no_qemu_has_version_zero() {
+    for version in [r#""version": {"other": {"major": 2}},"#, ""] {
+        let text = format!(r#"{{"QMP": {{{version} "capabilities": []}}}}"#);
+        assert_eq!(parse(&text).payload(), Ok(Greeting::default()));
+    }
+}
+
+#[test]
+fn a_version_is_two_or_three_numbers() {
+    let version = Version::new(10, 0, 2);
+    assert_eq!(version.to_string().parse(), Ok(version));
+    for text in [
+        "",
+        "10",
+        "10.",
+        "1.2.3.4",
+        "v10.0",
+        "+1.0",
+        "1.-0",
+        " 1.0",
+        "1.4294967296",
+    ] {
+        let error = text.parse::<Version>().unwrap_err().to_string();
+        assert_eq!(
+            error,
+            format!("expected a version such as 10.0.2, found {text:?}")
+        );
+    }
+}
+
+#[test]
 fn what_is_no_message_is_refused_with_the_cause() {
     assert_eq!(
         refusal(r#"{"return": [1,]}"#),
@@ -132,7 +163,6 @@ fn what_is_no_message_is_refused_with_the_cause() {
         r#"{"return": 1} x"#,
         r#"{"return": 1, "return": 2}"#,
         r#"{"return": "\ud800"}"#,
-        r#"{"return": 1e999}"#,
     ] {
         assert_eq!(refusal(text).0, ParseErrorKind::Syntax, "{text}");
     }
@@ -298,7 +328,7 @@ fn text_is_valid_exactly_when_serde_json_says_so() {
     let check = |chosen: Vec<&str>| {
         let text = format!("{{\"return\":[{}]}}", chosen.concat());
         prop_assert_eq!(
-            Message::parse(text.as_bytes()).is_ok(),
+            Message::parse(text.as_bytes()).is_ok_and(|it| it.payload::<Value>().is_ok()),
             serde_json::from_str::<Value>(&text).is_ok(),
             "{}",
             text

@@ -5,7 +5,8 @@ use std::fmt;
 use serde_json::Value;
 
 use super::Decoder;
-use crate::tape::{Token, excerpt, kind};
+use crate::tape::{Token, kind};
+use crate::text::{Suggestion, excerpt};
 use crate::wire::{Wire, enum_value};
 use crate::{JsonMap, UnrecognizedMessage};
 
@@ -49,7 +50,7 @@ impl<'a> Input<'a> {
         match self.token().kind {
             kind::NULL => JsonKind::Null,
             kind::FALSE | kind::TRUE => JsonKind::Bool,
-            kind::UNSIGNED | kind::NEGATIVE | kind::FLOAT => JsonKind::Number,
+            kind::UNSIGNED | kind::NEGATIVE | kind::FLOAT | kind::WHOLE_FLOAT => JsonKind::Number,
             kind::STRING | kind::COPIED_STRING => JsonKind::String,
             kind::ARRAY => JsonKind::Array,
             kind::OBJECT => JsonKind::Object,
@@ -111,16 +112,17 @@ impl<'a> Input<'a> {
     where
         T: TryFrom<u64> + TryFrom<i64> + Default,
     {
-        let token = self.token();
-        let value = match token.kind {
+        let convert = |token: Token| match token.kind {
             kind::UNSIGNED => T::try_from(token.bits()).ok(),
             kind::NEGATIVE => T::try_from(token.bits() as i64).ok(),
             _ => None,
         };
-        value.unwrap_or_else(|| {
-            self.not_in_range(least, most);
-            T::default()
-        })
+        convert(self.token())
+            .or_else(|| convert(self.token().for_integer(self.decoder.strictness)))
+            .unwrap_or_else(|| {
+                self.not_in_range(least, most);
+                T::default()
+            })
     }
 
     #[cold]
@@ -136,7 +138,7 @@ impl<'a> Input<'a> {
         match token.kind {
             kind::UNSIGNED => token.bits() as f64,
             kind::NEGATIVE => token.bits() as i64 as f64,
-            kind::FLOAT => f64::from_bits(token.bits()),
+            kind::FLOAT | kind::WHOLE_FLOAT => f64::from_bits(token.bits()),
             _ => {
                 self.mismatch(&"a number");
                 0.0
@@ -155,15 +157,25 @@ impl<'a> Input<'a> {
     /// Reads an enum by its table of `values`.
     pub fn enumeration<T: Clone>(self, values: &[(&str, T)], other: fn(String) -> T) -> T {
         enum_value(self.string(), values, |name| {
-            self.unknown_value();
+            self.unknown_value(values.iter().map(|entry| entry.0));
             other(name)
         })
     }
 
-    /// Notes an enum value or tag that the schema lacks, which only strict decoding refuses.
-    pub(super) fn unknown_value(self) {
-        if self.decoder.strict {
-            self.mismatch(&"a value that the schema lists");
+    /// Notes an enum value or tag that is none of the `known`, which only strict decoding refuses.
+    pub(super) fn unknown_value<'k>(self, known: impl Iterator<Item = &'k str>) {
+        if self.decoder.is_strict() && !self.decoder.has_failed() {
+            let (found, suggestion) = (
+                excerpt(self.string()),
+                Suggestion::new(self.string(), known),
+            );
+            self.decoder.fail(
+                self.at,
+                None,
+                format_args!(
+                    "expected a value that the schema lists, found \"{found}\"{suggestion}"
+                ),
+            );
         }
     }
 
@@ -193,7 +205,7 @@ impl<'a> Input<'a> {
             kind::FALSE | kind::TRUE => self.boolean().into(),
             kind::UNSIGNED => token.bits().into(),
             kind::NEGATIVE => (token.bits() as i64).into(),
-            kind::FLOAT => self.number().into(),
+            kind::FLOAT | kind::WHOLE_FLOAT => self.number().into(),
             kind::STRING | kind::COPIED_STRING => self.string().into(),
             kind::ARRAY => self.list(Self::any).into(),
             kind::OBJECT => self.map_of(self.decoder.tape.children(self.at)).into(),
@@ -221,7 +233,7 @@ impl<'a> Input<'a> {
 
     /// Keeps the payload of a command or event that the schema lacks.
     pub fn unrecognized_message(self, name: &str) -> UnrecognizedMessage {
-        if self.decoder.strict {
+        if self.decoder.is_strict() {
             self.decoder.fail(
                 Self::ABSENT,
                 None,

@@ -1,7 +1,8 @@
 //! Finds the members of one object by name, in whatever order they came.
 
 use super::Input;
-use crate::tape::kind;
+use crate::tape::{Strictness, kind};
+use crate::text::Suggestion;
 use crate::wire::{Object, Wire};
 use crate::{JsonMap, UnrecognizedBranch};
 
@@ -22,6 +23,10 @@ pub struct Members<'a> {
     taken: u64,
     /// For an object too large to hash: its values that are not read yet. Zero marks a read one.
     unhashed: Vec<u32>,
+    /// In strict decoding, the names that were looked for in vain. A typo stands for one of them.
+    absent: Vec<&'static str>,
+    /// The required member whose absence is the decoder's fault.
+    missing: Option<&'static str>,
 }
 
 #[inline(always)]
@@ -42,6 +47,8 @@ impl<'a> Members<'a> {
             filled: 0,
             taken: 0,
             unhashed: Vec::new(),
+            absent: Vec::new(),
+            missing: None,
         }
     }
 
@@ -76,7 +83,7 @@ impl<'a> Members<'a> {
 
     /// Finds a member that is not read yet, and marks it as read.
     #[inline]
-    fn take(&mut self, name: &str) -> Option<Input<'a>> {
+    fn take(&mut self, name: &'static str) -> Option<Input<'a>> {
         let mut slot = home_slot(name.as_bytes());
         while self.filled & (1 << slot) != 0 {
             let value = self.slots[slot];
@@ -86,15 +93,15 @@ impl<'a> Members<'a> {
             }
             slot = (slot + 1) % SLOTS;
         }
-        if self.unhashed.is_empty() {
-            None
-        } else {
-            self.take_unhashed(name)
+        if self.unhashed.is_empty() && !self.object.decoder.is_strict() {
+            return None;
         }
+        self.take_unhashed(name)
     }
 
+    /// Goes on with a search that the hash table did not end, and notes a name that is not found.
     #[cold]
-    fn take_unhashed(&mut self, name: &str) -> Option<Input<'a>> {
+    fn take_unhashed(&mut self, name: &'static str) -> Option<Input<'a>> {
         let mut found = None;
         for value in &mut self.unhashed {
             if self.object.decoder.tape.key(*value) == name {
@@ -104,16 +111,22 @@ impl<'a> Members<'a> {
                 }
             }
         }
+        if found.is_none() {
+            self.absent.push(name);
+        }
         found
     }
 
     #[inline]
-    fn take_required(&mut self, name: &str) -> Input<'a> {
+    fn take_required(&mut self, name: &'static str) -> Input<'a> {
         self.take(name).unwrap_or_else(|| self.missing(name))
     }
 
     #[cold]
-    fn missing(&self, name: &str) -> Input<'a> {
+    fn missing(&mut self, name: &'static str) -> Input<'a> {
+        if !self.object.decoder.has_failed() {
+            self.missing = Some(name);
+        }
         let reason = format_args!("the member is required but missing");
         self.object.decoder.fail(self.object.at, Some(name), reason);
         self.object.moved_to(Input::ABSENT)
@@ -131,13 +144,13 @@ impl<'a> Members<'a> {
 
     /// Reads a member that must be there.
     #[inline]
-    pub fn required<T: Wire>(&mut self, name: &str) -> T {
+    pub fn required<T: Wire>(&mut self, name: &'static str) -> T {
         T::decode(self.take_required(name))
     }
 
     /// Reads a member that may be absent.
     #[inline]
-    pub fn optional<T: Wire>(&mut self, name: &str) -> Option<T> {
+    pub fn optional<T: Wire>(&mut self, name: &'static str) -> Option<T> {
         self.take(name).map(T::decode)
     }
 
@@ -147,15 +160,15 @@ impl<'a> Members<'a> {
         T::read(self)
     }
 
-    /// Reads a union's tag. The result is needed again for [`Self::unrecognized`].
+    /// Reads a union's tag. The result is needed again for [`Self::unknown_branch`].
     #[inline]
-    pub fn tag(&mut self, name: &str) -> (&'a str, Input<'a>) {
+    pub fn tag(&mut self, name: &'static str) -> (&'a str, Input<'a>) {
         let input = self.take_required(name);
         (input.string(), input)
     }
 
     /// Like [`Self::tag`], for a union that some release sends without one.
-    pub fn optional_tag(&mut self, name: &str) -> Option<(&'a str, Input<'a>)> {
+    pub fn optional_tag(&mut self, name: &'static str) -> Option<(&'a str, Input<'a>)> {
         self.take(name).map(|input| (input.string(), input))
     }
 
@@ -165,14 +178,38 @@ impl<'a> Members<'a> {
         variant(T::read(self))
     }
 
-    /// Keeps the branch of an unknown tag.
-    pub fn unrecognized(&mut self, tag: Input<'_>) -> UnrecognizedBranch {
-        tag.unknown_value();
+    /// Keeps the branch of a `tag` that is none of the union's `known` ones.
+    pub fn unknown_branch(&mut self, tag: Input<'_>, known: &[&str]) -> UnrecognizedBranch {
+        tag.unknown_value(known.iter().copied());
         UnrecognizedBranch::new(tag.string(), self.rest())
     }
 
+    /// [`Self::unknown_branch`] with no tag to suggest.
+    pub fn unrecognized(&mut self, tag: Input<'_>) -> UnrecognizedBranch {
+        self.unknown_branch(tag, &[])
+    }
+
+    /// Reads a member that may be absent, and can have only one `value`.
+    pub fn constant(&mut self, name: &'static str, value: &str) {
+        if let Some(input) = self.take(name).filter(|input| input.string() != value) {
+            input.mismatch(&format_args!("\"{value}\""));
+        }
+    }
+
+    /// Reads all the members that are left into a catch-all. Only `Strict` refuses them.
+    pub fn extra(&mut self) -> JsonMap {
+        if self.object.decoder.strictness == Strictness::Config {
+            self.refuse_rest();
+        }
+        self.rest()
+    }
+
     /// Reads a whole command or event as its name and payload, given their members' names.
-    pub fn envelope(&mut self, names: &[&str], payload: &str) -> (&'a str, Input<'a>) {
+    pub fn envelope(
+        &mut self,
+        names: &[&'static str],
+        payload: &'static str,
+    ) -> (&'a str, Input<'a>) {
         let name = names.iter().find_map(|name| self.take(name));
         let name = name.unwrap_or_else(|| self.missing(names.first().unwrap_or(&"")));
         let absent = self.object.moved_to(Input::ABSENT);
@@ -181,6 +218,7 @@ impl<'a> Members<'a> {
 
     /// Reads all the members that are left.
     pub(crate) fn rest(&mut self) -> JsonMap {
+        self.explain_missing();
         let values = self.untaken();
         self.taken = self.filled;
         self.unhashed.clear();
@@ -190,16 +228,39 @@ impl<'a> Members<'a> {
     /// Refuses the members that are left, if decoding is strict.
     #[inline]
     pub(crate) fn finish(&self) {
-        if self.object.decoder.strict {
+        if self.object.decoder.is_strict() {
             self.refuse_rest();
         }
     }
 
     fn refuse_rest(&self) {
+        self.explain_missing();
         if let Some(&value) = self.untaken().first() {
-            self.object
-                .decoder
-                .fail(value, None, format_args!("unknown member"));
+            self.refuse(value);
         }
+    }
+
+    /// If a required member is missing because it is misspelt, blames the misspelling instead.
+    /// This waits until all known members are read, so that none of those is taken for one.
+    fn explain_missing(&self) {
+        let decoder = self.object.decoder;
+        let Some(missing) = self.missing.filter(|_| decoder.is_strict()) else {
+            return;
+        };
+        let is_misspelling = |&value: &u32| self.suggestion(value).0 == Some(missing);
+        if let Some(value) = self.untaken().into_iter().find(is_misspelling) {
+            decoder.withdraw_fault();
+            self.refuse(value);
+        }
+    }
+
+    fn refuse(&self, value: u32) {
+        let (decoder, suggestion) = (self.object.decoder, self.suggestion(value));
+        decoder.fail(value, None, format_args!("unknown member{suggestion}"));
+    }
+
+    fn suggestion(&self, value: u32) -> Suggestion<'static> {
+        let name = self.object.decoder.tape.key(value);
+        Suggestion::new(name, self.absent.iter().copied())
     }
 }

@@ -1,83 +1,90 @@
 //! From a tape to generated types.
 
-mod error;
 mod input;
 mod members;
 
-use std::cell::OnceCell;
+use std::cell::{Cell, RefCell};
+use std::fmt;
 
-use serde::de::{Deserializer, Error};
+use serde::de::Deserializer;
 
-pub use error::DecodeError;
 pub use input::{Input, JsonKind};
 pub use members::Members;
 
-use crate::tape::{self, Source, Tape, TapeBuf};
+use crate::strict::ambient_strictness;
+use crate::tape::{self, Cursor, Strictness, Tape, TapeBuf};
 use crate::wire::Wire;
-use crate::{Message, UnrecognizedMessage};
+use crate::{DecodeError, Message, UnrecognizedMessage};
 
 /// One run of decoding, which keeps its first fault.
-pub(crate) struct Decoder<'a> {
+struct Decoder<'a> {
     tape: Tape<'a>,
-    /// Whether to refuse what a newer peer might send.
-    strict: bool,
-    fault: OnceCell<DecodeError>,
+    strictness: Strictness,
+    has_failed: Cell<bool>,
+    fault: RefCell<Option<DecodeError>>,
 }
 
-impl<'a> Decoder<'a> {
-    #[inline]
-    pub fn new(tape: Tape<'a>, strict: bool) -> Self {
-        Self {
-            tape,
-            strict,
-            fault: OnceCell::new(),
-        }
+/// Decodes the value at `cursor` with `read`.
+#[inline]
+fn run<T>(cursor: Cursor<'_>, read: impl FnOnce(Input<'_>) -> T) -> Result<T, DecodeError> {
+    let decoder = Decoder {
+        tape: cursor.tape,
+        strictness: cursor.strictness,
+        has_failed: Cell::new(false),
+        fault: RefCell::new(None),
+    };
+    let value = read(Input {
+        decoder: &decoder,
+        at: cursor.at,
+    });
+    match decoder.fault.into_inner() {
+        None => Ok(value),
+        Some(error) => Err(error),
     }
+}
 
-    /// Decodes the value at `at` with `read`.
-    #[inline]
-    pub fn run<T>(self, at: u32, read: impl FnOnce(Input<'_>) -> T) -> Result<T, DecodeError> {
-        let value = read(Input { decoder: &self, at });
-        match self.fault.into_inner() {
-            None => Ok(value),
-            Some(error) => Err(error),
-        }
-    }
-
-    /// Records a fault in the value at `at`, or in its `member`.
+impl Decoder<'_> {
+    /// Records a fault in the value at `at`, or in its `member`, unless there is one already.
     #[cold]
-    fn fail(&self, at: u32, member: Option<&str>, reason: std::fmt::Arguments<'_>) {
-        self.fault.get_or_init(|| {
-            let mut path = self.tape.path(at);
-            if let Some(name) = member {
-                tape::push_member(&mut path, name);
-            }
-            DecodeError::new(path, reason.to_string())
-        });
+    fn fail(&self, at: u32, member: Option<&str>, reason: fmt::Arguments<'_>) {
+        if self.has_failed.replace(true) {
+            return;
+        }
+        let mut path = self.tape.path(at);
+        if let Some(name) = member {
+            tape::push_member(&mut path, name);
+        }
+        self.fault
+            .replace(Some(DecodeError::new(path, reason.to_string())));
+    }
+
+    /// Lets the next fault take the place of the one recorded, which it explains.
+    fn withdraw_fault(&self) {
+        self.has_failed.set(false);
     }
 
     #[inline]
     fn has_failed(&self) -> bool {
-        self.fault.get().is_some()
+        self.has_failed.get()
+    }
+
+    /// Whether to refuse what a newer peer might send.
+    #[inline]
+    fn is_strict(&self) -> bool {
+        self.strictness.is_strict()
     }
 }
 
 /// The body of every generated `Deserialize`.
 #[inline]
 pub fn deserialize<'de, T: Wire, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
-    let mut buffer = TapeBuf::default();
-    let (tape, at, strict, is_lent) = match tape::capture(deserializer, &mut buffer)? {
-        Source::Lent { tape, at, strict } => (tape, at, strict, true),
-        Source::Copied => (buffer.value("", 0), 0, false, false),
-    };
-    let decoded = Decoder::new(tape, strict).run(at, T::decode);
-    decoded.map_err(|error| {
-        if is_lent {
-            tape::relay(&error)
-        } else {
-            Error::custom(error)
-        }
-    })
+    let read = |cursor: Cursor<'_>| run(cursor, T::decode);
+    tape::read_next(
+        deserializer,
+        &mut TapeBuf::default(),
+        ambient_strictness(),
+        read,
+    )
 }
 
 /// Decodes an `AnyCommand` or `AnyEvent` from a message, through its `from_parts`.
@@ -89,7 +96,11 @@ pub fn any_message<T>(
         let reason = "the message is neither a command nor an event".to_owned();
         return Err(DecodeError::new(String::new(), reason));
     };
-    message.decode(|tape| Decoder::new(tape, false).run(0, |payload| from_parts(name, payload)))
+    message.decode(|tape| {
+        run(tape.root(Strictness::Client), |payload| {
+            from_parts(name, payload)
+        })
+    })
 }
 
 /// Like [`any_message`], but keeps an event that does not match its schema.

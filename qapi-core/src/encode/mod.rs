@@ -97,6 +97,24 @@ impl Serialize for View<'_> {
             View::Float(value) if value.is_finite() => serializer.serialize_f64(value),
             View::Float(value) => Err(Error::custom(format_args!("JSON cannot hold {value}"))),
             View::Str(value) => serializer.serialize_str(value),
+            // A `Number` writes itself as a private struct once any crate turns on serde_json's
+            // `arbitrary_precision`, which other formats would take literally.
+            View::Any(Value::Number(number)) => {
+                match (number.as_u64(), number.as_i64(), number.as_f64()) {
+                    (Some(unsigned), _, _) => serializer.serialize_u64(unsigned),
+                    (_, Some(signed), _) => serializer.serialize_i64(signed),
+                    (_, _, Some(float)) => serializer.serialize_f64(float),
+                    _ => Err(Error::custom(format_args!(
+                        "{number} does not fit a 64-bit float"
+                    ))),
+                }
+            }
+            View::Any(Value::Array(elements)) => {
+                serializer.collect_seq(elements.iter().map(View::Any))
+            }
+            View::Any(Value::Object(members)) => {
+                serializer.collect_map(members.iter().map(|(name, value)| (name, View::Any(value))))
+            }
             View::Any(value) => value.serialize(serializer),
             View::List(list) => {
                 serializer.collect_seq((0..list.length()).map(|index| list.element(index)))

@@ -5,12 +5,13 @@ mod scan;
 
 use std::borrow::Cow;
 use std::fmt;
+use std::num::NonZeroU32;
 
 use serde::Deserialize;
 
 pub use error::{ParseError, ParseErrorKind};
 
-use crate::tape::{self, Tape, TapeBuf};
+use crate::tape::{self, Strictness, Tape, TapeBuf};
 use crate::{DecodeError, MAX_PAYLOAD_DEPTH, Timestamp};
 
 /// What a [`Message`] is, as told by its members.
@@ -58,6 +59,8 @@ struct Place {
     start: u32,
     end: u32,
     depth: u32,
+    /// The token of the first number in the value that is not finite.
+    non_finite: Option<NonZeroU32>,
 }
 
 impl Place {
@@ -75,6 +78,9 @@ impl Place {
 
 impl<'a> Message<'a> {
     /// Checks that `bytes` are one JSON object, and classifies it. Unknown members are allowed.
+    ///
+    /// QEMU can print a float as `inf` or `nan`, which is not JSON. A reply or event that holds one
+    /// is accepted here, so that its name and id are known, and [`payload`](Self::payload) fails.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, ParseError> {
         scan::scan(bytes)
     }
@@ -130,16 +136,18 @@ impl<'a> Message<'a> {
     /// Decodes the payload: see [`MessageKind`]. Missing `arguments` or `data` count as `{}`.
     ///
     /// Generated types skip unknown members and keep unknown enum values and tags, as a client of
-    /// a newer peer needs. Any other `Deserialize` type works too. For integers past 64 bits
-    /// and serde_json's `RawValue`, use [`raw_payload`](Self::raw_payload).
+    /// a newer peer needs. Any other `Deserialize` type works too. An integer may be spelt as a
+    /// float, such as `1e3`, if a 64-bit float holds it exactly. For integers past 64 bits and
+    /// serde_json's `RawValue`, use [`raw_payload`](Self::raw_payload).
     #[inline]
     pub fn payload<'m, T: Deserialize<'m>>(&'m self) -> Result<T, DecodeError> {
-        self.decode(|tape| tape::to_type(tape, false))
+        self.decode(|tape| tape::to_type(tape.root(Strictness::Client)))
     }
 
-    /// Decodes the payload as QEMU does: unknown members, enum values and tags are errors.
+    /// Decodes the payload as QEMU does: unknown members, enum values and tags are errors, and so
+    /// is an integer that is spelt as a float.
     pub fn payload_strict<'m, T: Deserialize<'m>>(&'m self) -> Result<T, DecodeError> {
-        self.decode(|tape| tape::to_type(tape, true))
+        self.decode(|tape| tape::to_type(tape.root(Strictness::Server)))
     }
 
     /// The payload as JSON text.
@@ -169,16 +177,22 @@ impl<'a> Message<'a> {
     #[inline]
     fn tape_of(&self, place: Place) -> Result<Tape<'_>, DecodeError> {
         if place.depth as usize > MAX_PAYLOAD_DEPTH {
-            return Err(DecodeError::too_deep());
+            return Err(tape::too_deep());
         }
-        Ok(self.tape.value(&self.text, place.token))
+        let tape = self.tape.value(&self.text, place.token);
+        if let Some(token) = place.non_finite {
+            let path = tape.path(token.get() - place.token);
+            let reason = "the number is infinite or NaN, which JSON cannot hold";
+            return Err(DecodeError::new(path, reason.to_owned()));
+        }
+        Ok(tape)
     }
 
     fn member<'m, T: Deserialize<'m>>(&'m self, place: Place) -> Option<T> {
         if !place.is_present() {
             return None;
         }
-        tape::to_type(self.tape_of(place).ok()?, false).ok()
+        tape::to_type(self.tape_of(place).ok()?.root(Strictness::Client)).ok()
     }
 }
 

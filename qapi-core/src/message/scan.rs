@@ -1,6 +1,7 @@
 //! The first phase: checks a message's JSON, indexes it, and tells its kind by its members.
 
 use std::borrow::Cow;
+use std::num::NonZeroU32;
 
 use super::{Message, MessageKind, ParseError, ParseErrorKind, Place};
 use crate::tape::{Parser, Syntax, Token, kind};
@@ -139,6 +140,13 @@ fn scan_members(
         let (_, start) = parser.peek(after_key);
         let member = member::named(parser.tape.value(text, key).key(1));
         let (end, depth) = parser.value(start, 1)?;
+        let non_finite = parser.non_finite.take();
+        if let Some(number) = non_finite {
+            // Only a server's payloads get this leniency.
+            if !matches!(member, Some(member::RETURN | member::ERROR | member::DATA)) {
+                return Err((Syntax::Expected("a finite number"), number.offset));
+            }
+        }
         if let Some(member) = member {
             if found[member].is_present() {
                 return Err((Syntax::Expected("each member only once"), at));
@@ -148,6 +156,7 @@ fn scan_members(
                 start: start as u32,
                 end: end as u32,
                 depth: depth as u32,
+                non_finite: non_finite.and_then(|number| NonZeroU32::new(number.token)),
             };
         }
         match parser.peek(end) {

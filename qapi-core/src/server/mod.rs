@@ -14,6 +14,9 @@ pub use context::Host;
 pub use context::{Context, Handle};
 pub use service::{AsyncService, Service};
 
+#[doc(hidden)]
+pub use crate::text::excerpt;
+
 use crate::{CommandError, ErrorClass};
 
 /// What a handler returns: the command's value, or an error with its class.
@@ -24,10 +27,4 @@ pub type Reply<T> = Result<T, CommandError>;
 pub fn not_found(name: &str) -> CommandError {
     let desc = format!("The command {} has not been found", excerpt(name));
     CommandError::new(ErrorClass::CommandNotFound, desc)
-}
-
-/// A client's text, made fit for an error message.
-#[doc(hidden)]
-pub fn excerpt(text: &str) -> String {
-    crate::tape::excerpt(text)
 }

@@ -1,138 +1,73 @@
 //! A tape as a serde format, so that a payload decodes to any `Deserialize` type.
 //!
-//! Generated types do not walk it through serde. They ask for the newtype [`LEND_TAPE`], are
-//! lent the tape itself, and read it directly.
+//! Generated types do not walk it through serde: they [borrow the tape](super::loan) instead.
 
-use std::fmt;
+use serde::de::value::{BorrowedStrDeserializer, MapAccessDeserializer};
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-use serde::de::value::{
-    BoolDeserializer, BorrowedBytesDeserializer, BorrowedStrDeserializer, MapAccessDeserializer,
-    SeqAccessDeserializer, U32Deserializer,
-};
-use serde::de::{
-    Deserialize, DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess,
-    VariantAccess, Visitor,
-};
-
+use super::failure::Failure;
 use super::key::Key;
-use super::{Children, Tape, kind};
-use crate::DecodeError;
+use super::loan::{LOAN, lend};
+use super::{Children, Cursor, Strictness, Tape, Token, kind};
+use crate::error::DecodeError;
+use crate::text::Suggestion;
 
-pub(super) const LEND_TAPE: &str = "$qapi::private::Tape";
-
-/// Decodes the root of `tape`.
+/// Decodes the value at `cursor`.
 #[inline]
-pub(crate) fn to_type<'de, T: Deserialize<'de>>(
-    tape: Tape<'de>,
-    strict: bool,
-) -> Result<T, DecodeError> {
-    let root = Node {
-        tape: &tape,
-        at: 0,
-        strict,
+pub(crate) fn to_type<'de, T: Deserialize<'de>>(cursor: Cursor<'de>) -> Result<T, DecodeError> {
+    let node = Node {
+        tape: &cursor.tape,
+        at: cursor.at,
+        strictness: cursor.strictness,
+        siblings: &[],
     };
-    T::deserialize(root).map_err(|failure| failure.error)
-}
-
-/// Passes the error of a type that was lent the tape back to [`to_type`], path and all, although
-/// that type knows the error type only as serde's trait.
-#[cold]
-pub(crate) fn relay<E: Error>(error: &DecodeError) -> E {
-    E::unknown_variant(
-        &format!("{}\n{}", error.path(), error.reason()),
-        &[LEND_TAPE],
-    )
-}
-
-#[derive(Debug)]
-pub(super) struct Failure {
-    error: DecodeError,
-    has_path: bool,
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.error.fmt(f)
-    }
-}
-
-impl std::error::Error for Failure {}
-
-impl Error for Failure {
-    fn custom<T: fmt::Display>(reason: T) -> Self {
-        let error = DecodeError::new(String::new(), reason.to_string());
-        Self {
-            error,
-            has_path: false,
-        }
-    }
-
-    fn unknown_variant(variant: &str, expected: &'static [&'static str]) -> Self {
-        match (expected, variant.split_once('\n')) {
-            ([LEND_TAPE], Some((path, reason))) => {
-                let error = DecodeError::new(path.to_owned(), reason.to_owned());
-                Self {
-                    error,
-                    has_path: true,
-                }
-            }
-            _ => Self::custom(serde::de::value::Error::unknown_variant(variant, expected)),
-        }
-    }
+    T::deserialize(node).map_err(|failure| failure.blame(node.tape, node.at).error)
 }
 
 #[derive(Clone, Copy)]
 struct Node<'t, 'de> {
     tape: &'t Tape<'de>,
     at: u32,
-    strict: bool,
+    strictness: Strictness,
+    /// The fields of the derived struct that this value is a member of, to suggest one of them.
+    siblings: &'static [&'static str],
 }
 
 impl<'t, 'de> Node<'t, 'de> {
     /// Decodes the value at `at`, and blames it for a failure that has no path yet.
     #[inline]
     fn decode<S: DeserializeSeed<'de>>(self, at: u32, seed: S) -> Result<S::Value, Failure> {
-        let child = Node { at, ..self };
-        seed.deserialize(child)
-            .map_err(|failure| child.blame(failure))
-    }
-
-    #[cold]
-    fn blame(self, failure: Failure) -> Failure {
-        if failure.has_path {
-            return failure;
-        }
-        let error = DecodeError::new(self.tape.path(self.at), failure.error.reason().to_owned());
-        Failure {
-            error,
-            has_path: true,
-        }
+        seed.deserialize(Node { at, ..self })
+            .map_err(|failure| failure.blame(self.tape, at))
     }
 
     #[inline]
-    fn contents(self) -> Contents<'t, 'de> {
-        let children = self.tape.children(self.at);
+    fn contents(self, fields: &'static [&'static str]) -> Contents<'t, 'de> {
         Contents {
-            parent: self,
-            children,
+            parent: Node {
+                siblings: fields,
+                ..self
+            },
+            children: self.tape.children(self.at),
             value: 0,
         }
     }
-}
 
-impl<'de> Deserializer<'de> for Node<'_, 'de> {
-    type Error = Failure;
-
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
-        let token = self.tape.token(self.at);
+    /// Shows `token` to `visitor`, which has these `fields` if it is that of a struct.
+    fn visit<V: Visitor<'de>>(
+        self,
+        token: Token,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Failure> {
         match token.kind {
             kind::NULL => visitor.visit_unit(),
             kind::FALSE | kind::TRUE => visitor.visit_bool(token.kind == kind::TRUE),
             kind::UNSIGNED => visitor.visit_u64(token.bits()),
             kind::NEGATIVE => visitor.visit_i64(token.bits() as i64),
-            kind::FLOAT => visitor.visit_f64(f64::from_bits(token.bits())),
+            kind::FLOAT | kind::WHOLE_FLOAT => visitor.visit_f64(f64::from_bits(token.bits())),
             kind::ARRAY | kind::OBJECT => {
-                let mut contents = self.contents();
+                let mut contents = self.contents(fields);
                 let value = match token.kind {
                     kind::ARRAY => visitor.visit_seq(&mut contents),
                     _ => visitor.visit_map(&mut contents),
@@ -148,6 +83,31 @@ impl<'de> Deserializer<'de> for Node<'_, 'de> {
             _ => visitor.visit_borrowed_str(self.tape.string(token).unwrap_or_default()),
         }
     }
+}
+
+macro_rules! integers {
+    ($($method:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
+            self.visit(self.tape.token(self.at).for_integer(self.strictness), &[], visitor)
+        }
+    )*};
+}
+
+impl<'de> Deserializer<'de> for Node<'_, 'de> {
+    type Error = Failure;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
+        self.visit(self.tape.token(self.at), &[], visitor)
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Failure> {
+        self.visit(self.tape.token(self.at), fields, visitor)
+    }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
         match self.tape.token(self.at).kind {
@@ -162,13 +122,15 @@ impl<'de> Deserializer<'de> for Node<'_, 'de> {
         name: &'static str,
         visitor: V,
     ) -> Result<V::Value, Failure> {
-        match name {
-            LEND_TAPE => visitor.visit_enum(Loan {
-                node: self,
-                part: 0,
-            }),
-            _ => visitor.visit_newtype_struct(self),
+        if name != LOAN {
+            return visitor.visit_newtype_struct(self);
         }
+        let cursor = Cursor {
+            tape: *self.tape,
+            at: self.at,
+            strictness: self.strictness,
+        };
+        lend(cursor, visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -181,7 +143,7 @@ impl<'de> Deserializer<'de> for Node<'_, 'de> {
         match self.tape.string(token) {
             Some(name) => visitor.visit_enum(BorrowedStrDeserializer::new(name)),
             None if token.kind == kind::OBJECT && token.high == 1 => {
-                visitor.visit_enum(MapAccessDeserializer::new(self.contents()))
+                visitor.visit_enum(MapAccessDeserializer::new(self.contents(&[])))
             }
             None => self.deserialize_any(visitor),
         }
@@ -194,22 +156,27 @@ impl<'de> Deserializer<'de> for Node<'_, 'de> {
         visitor: V,
     ) -> Result<V::Value, Failure> {
         let token = self.tape.token(self.at);
-        if token.kind == kind::OBJECT && (token.high == 0 || !self.strict) {
+        if token.kind == kind::OBJECT && (token.high == 0 || !self.strictness.is_strict()) {
             return visitor.visit_unit();
         }
         self.deserialize_any(visitor)
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
-        if self.strict && self.at > 0 {
-            return Err(Error::custom("unknown member"));
+        if self.strictness.is_strict() && self.at > 0 {
+            let suggestion = Suggestion::new(self.tape.key(self.at), self.siblings.iter().copied());
+            return Err(Error::custom(format_args!("unknown member{suggestion}")));
         }
         visitor.visit_unit()
     }
 
+    integers! {
+        deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128
+        deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 deserialize_u128
+    }
+
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf
-        unit seq tuple tuple_struct map struct identifier
+        bool f32 f64 char str string bytes byte_buf unit seq tuple tuple_struct map identifier
     }
 }
 
@@ -260,71 +227,5 @@ impl<'de> MapAccess<'de> for Contents<'_, 'de> {
 
     fn size_hint(&self) -> Option<usize> {
         Some(self.children.len())
-    }
-}
-
-/// Lends a tape as an enum variant that holds a tuple of its parts.
-struct Loan<'t, 'de> {
-    node: Node<'t, 'de>,
-    part: u8,
-}
-
-impl<'de> EnumAccess<'de> for Loan<'_, 'de> {
-    type Error = Failure;
-    type Variant = Self;
-
-    #[inline]
-    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self), Failure> {
-        Ok((
-            seed.deserialize(BorrowedStrDeserializer::<Failure>::new(LEND_TAPE))?,
-            self,
-        ))
-    }
-}
-
-impl<'de> VariantAccess<'de> for Loan<'_, 'de> {
-    type Error = Failure;
-
-    fn unit_variant(self) -> Result<(), Failure> {
-        Ok(())
-    }
-
-    #[inline]
-    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Failure> {
-        seed.deserialize(SeqAccessDeserializer::new(self))
-    }
-
-    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Failure> {
-        visitor.visit_seq(self)
-    }
-
-    fn struct_variant<V: Visitor<'de>>(
-        self,
-        _: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Failure> {
-        visitor.visit_seq(self)
-    }
-}
-
-impl<'de> SeqAccess<'de> for Loan<'_, 'de> {
-    type Error = Failure;
-
-    #[inline(always)]
-    fn next_element_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        seed: S,
-    ) -> Result<Option<S::Value>, Failure> {
-        let Node { tape, at, strict } = self.node;
-        self.part += 1;
-        let part = match self.part {
-            1 => seed.deserialize(BorrowedBytesDeserializer::new(tape.tokens)),
-            2 => seed.deserialize(BorrowedStrDeserializer::new(tape.text)),
-            3 => seed.deserialize(BorrowedStrDeserializer::new(tape.strings)),
-            4 => seed.deserialize(U32Deserializer::new(at)),
-            5 => seed.deserialize(BoolDeserializer::new(strict)),
-            _ => return Ok(None),
-        };
-        part.map(Some)
     }
 }

@@ -3,7 +3,8 @@
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{Deserializer, Error, Visitor};
 
-use super::deserializer::Failure;
+use super::failure::Failure;
+use crate::text::excerpt;
 
 /// As with serde_json, a name can stand for a number, a boolean or an enum's variant.
 pub(super) struct Key<'de>(pub &'de str);
@@ -13,7 +14,7 @@ macro_rules! scalars {
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
             let mut json = serde_json::Deserializer::from_str(self.0);
             let value = json.$method(visitor).and_then(|value| json.end().map(|()| value));
-            value.map_err(|_| Error::custom(format_args!("invalid key \"{}\"", super::excerpt(self.0))))
+            value.map_err(|_| Error::custom(format_args!("invalid key \"{}\"", excerpt(self.0))))
         }
     )*};
 }

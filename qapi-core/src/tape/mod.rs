@@ -3,14 +3,19 @@
 //! A message is scanned once, into a tape. Decoding then looks members up in any order, so a
 //! union whose tag comes last costs no more than one whose tag comes first.
 
-mod capture;
+mod copy;
 mod deserializer;
+mod failure;
 mod key;
+mod loan;
 mod parse;
 
-pub(crate) use capture::{Source, capture};
-pub(crate) use deserializer::{relay, to_type};
+pub(crate) use deserializer::to_type;
+pub(crate) use loan::read_next;
 pub(crate) use parse::{Parser, Syntax, plain_prefix};
+
+use crate::error::DecodeError;
+use crate::text::excerpt;
 
 /// How deeply a message may nest objects and arrays. QEMU's limit is the same.
 pub const MAX_MESSAGE_DEPTH: usize = 1024;
@@ -19,6 +24,12 @@ pub const MAX_MESSAGE_DEPTH: usize = 1024;
 ///
 /// A disk's backing chain takes one level for each image, and libvirt allows 200 of those.
 pub const MAX_PAYLOAD_DEPTH: usize = 256;
+
+/// The error for a payload past [`MAX_PAYLOAD_DEPTH`].
+pub(crate) fn too_deep() -> DecodeError {
+    let reason = format!("nested more than {MAX_PAYLOAD_DEPTH} levels deep");
+    DecodeError::new(String::new(), reason)
+}
 
 /// Tokens are stored as bytes because serde can lend out bytes, and no other kind of slice.
 const TOKEN_SIZE: usize = 12;
@@ -36,14 +47,16 @@ pub(crate) mod kind {
     pub const NEGATIVE: u32 = 5;
     /// The bits of an `f64`.
     pub const FLOAT: u32 = 6;
+    /// The same, where the text was exactly that value and a whole number, as `1e3` is.
+    pub const WHOLE_FLOAT: u32 = 7;
     /// Start and end in the message's text.
-    pub const STRING: u32 = 7;
+    pub const STRING: u32 = 8;
     /// Start and end in the tape's own strings.
-    pub const COPIED_STRING: u32 = 8;
+    pub const COPIED_STRING: u32 = 9;
     /// The number of tokens it spans, itself included, and of elements.
-    pub const ARRAY: u32 = 9;
+    pub const ARRAY: u32 = 10;
     /// The same as an array; each member is a string token and a value.
-    pub const OBJECT: u32 = 10;
+    pub const OBJECT: u32 = 11;
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -77,6 +90,19 @@ impl Token {
     #[inline]
     pub const fn bits(self) -> u64 {
         self.low as u64 | (self.high as u64) << 32
+    }
+
+    /// This token as a reader of integers sees it. For a client, a whole float is an integer, since
+    /// some peers keep every number as a float.
+    pub fn for_integer(self, strictness: Strictness) -> Self {
+        if self.kind != kind::WHOLE_FLOAT || strictness.is_strict() {
+            return self;
+        }
+        let whole = f64::from_bits(self.bits()) as i128;
+        match u64::try_from(whole) {
+            Ok(unsigned) => Self::with_bits(kind::UNSIGNED, unsigned),
+            Err(_) => i64::try_from(whole).map_or(self, Self::signed),
+        }
     }
 
     /// How many tokens the value that starts here takes.
@@ -155,6 +181,35 @@ impl TapeBuf {
     }
 }
 
+/// What decoding refuses, beside values of the wrong type.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Strictness {
+    /// Nothing that a newer or an unusual peer might send.
+    Client,
+    /// What QEMU refuses: unknown members, enum values and tags, and `1.0` for an integer.
+    Server,
+    /// The same, and properties that a typed device does not list.
+    Config,
+}
+
+impl Strictness {
+    /// The variants, each at the index that it casts to.
+    const ALL: [Self; 3] = [Self::Client, Self::Server, Self::Config];
+
+    #[inline]
+    pub fn is_strict(self) -> bool {
+        self != Self::Client
+    }
+}
+
+/// One value on a tape, and how to read it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cursor<'a> {
+    pub tape: Tape<'a>,
+    pub at: u32,
+    pub strictness: Strictness,
+}
+
 /// A finished tape whose root value is at index 0.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Tape<'a> {
@@ -164,6 +219,15 @@ pub(crate) struct Tape<'a> {
 }
 
 impl<'a> Tape<'a> {
+    #[inline]
+    pub fn root(self, strictness: Strictness) -> Cursor<'a> {
+        Cursor {
+            tape: self,
+            at: 0,
+            strictness,
+        }
+    }
+
     #[inline]
     pub fn token(&self, index: u32) -> Token {
         Token::at(self.tokens, index)
@@ -243,17 +307,6 @@ pub(crate) fn push_member(path: &mut String, name: &str) {
         path.push('.');
     }
     path.push_str(&excerpt(name));
-}
-
-/// A peer's text made fit for an error message: short, and on one line.
-pub(crate) fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 80;
-    let end = text
-        .char_indices()
-        .nth(LONGEST)
-        .map_or(text.len(), |(at, _)| at);
-    let ellipsis = if end < text.len() { "..." } else { "" };
-    format!("{}{ellipsis}", text[..end].escape_debug())
 }
 
 pub(crate) struct Children<'a> {

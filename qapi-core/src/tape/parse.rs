@@ -16,6 +16,18 @@ type Parsed<T> = Result<T, (Syntax, usize)>;
 pub(crate) struct Parser<'a> {
     text: &'a str,
     pub tape: TapeBuf,
+    /// The first number that was not finite since this was last taken.
+    pub non_finite: Option<NonFinite>,
+}
+
+/// Where the text has `inf`, `nan` or a number too large for a float.
+///
+/// JSON has no such values, but QEMU prints floats with C's `printf`, which does. The tape gets a
+/// null in its place, so that the rest of the message can be read.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct NonFinite {
+    pub token: u32,
+    pub offset: usize,
 }
 
 fn expected<T>(what: &'static str, at: usize) -> Parsed<T> {
@@ -26,8 +38,11 @@ impl<'a> Parser<'a> {
     /// `text` must be shorter than 4 GiB, since tokens hold 32-bit offsets.
     #[inline]
     pub fn new(text: &'a str) -> Self {
-        let tape = TapeBuf::for_text(text.len());
-        Self { text, tape }
+        Self {
+            text,
+            tape: TapeBuf::for_text(text.len()),
+            non_finite: None,
+        }
     }
 
     /// The byte at `at`, or 0 past the end.
@@ -98,7 +113,7 @@ impl<'a> Parser<'a> {
                         continue;
                     }
                 }
-                _ => return expected("a value", start),
+                _ => self.non_finite_word(start, start, "a value")?,
             };
             loop {
                 if depth == 0 {
@@ -134,10 +149,30 @@ impl<'a> Parser<'a> {
     #[inline(always)]
     fn word(&mut self, at: usize, word: &[u8], kind: u32) -> Parsed<usize> {
         if !self.text.as_bytes()[at..].starts_with(word) {
-            return expected("a value", at);
+            return self.non_finite_word(at, at, "a value");
         }
         self.tape.push(Token::new(kind, 0, 0));
         Ok(at + word.len())
+    }
+
+    /// Reads `inf` or `nan` at `at`, as C or JavaScript spells it, where `what` was expected. The
+    /// number begins at `start`, which is earlier if it has a sign.
+    #[cold]
+    fn non_finite_word(&mut self, start: usize, at: usize, what: &'static str) -> Parsed<usize> {
+        let rest = &self.text.as_bytes()[at..];
+        let words = ["inf", "nan", "Infinity", "NaN"];
+        let Some(word) = words.iter().find(|word| rest.starts_with(word.as_bytes())) else {
+            return expected(what, at);
+        };
+        let token = self.stand_in_for_non_finite(start);
+        self.tape.push(token);
+        Ok(at + word.len())
+    }
+
+    fn stand_in_for_non_finite(&mut self, offset: usize) -> Token {
+        let token = self.tape.len();
+        self.non_finite.get_or_insert(NonFinite { token, offset });
+        Token::new(kind::NULL, 0, 0)
     }
 
     /// Reads a string whose opening quote is just before `start`.
@@ -229,7 +264,8 @@ impl<'a> Parser<'a> {
         let first_digit = start + usize::from(self.byte(start) == b'-');
         let mut end = match self.byte(first_digit) {
             b'0' => first_digit + 1,
-            _ => self.digits(first_digit)?,
+            b'1'..=b'9' => self.digits(first_digit)?,
+            _ => return self.non_finite_word(start, first_digit, "a digit"),
         };
         if self.byte(end) == b'.' {
             end = self.digits(end + 1)?;
@@ -244,8 +280,8 @@ impl<'a> Parser<'a> {
             Token::with_bits(kind::UNSIGNED, value)
         } else {
             match text.parse::<f64>() {
-                Ok(value) if value.is_finite() => Token::with_bits(kind::FLOAT, value.to_bits()),
-                _ => return expected("a number that fits a 64-bit float", start),
+                Ok(value) if value.is_finite() => float_token(value, text),
+                _ => self.stand_in_for_non_finite(start),
             }
         };
         self.tape.push(token);
@@ -264,6 +300,25 @@ impl<'a> Parser<'a> {
             Ok(end)
         }
     }
+}
+
+/// The token for `value`, which `text` was rounded to.
+fn float_token(value: f64, text: &str) -> Token {
+    // The two are nearly equal, so they are the same number if they have the same digits.
+    let digits = |number: &str| {
+        let mantissa = number.split(['e', 'E']).next().unwrap_or_default();
+        mantissa
+            .replace(['-', '.'], "")
+            .trim_matches('0')
+            .to_owned()
+    };
+    let is_whole = value.fract() == 0.0 && digits(text) == digits(&(value as i128).to_string());
+    let kind = if is_whole {
+        kind::WHOLE_FLOAT
+    } else {
+        kind::FLOAT
+    };
+    Token::with_bits(kind, value.to_bits())
 }
 
 #[inline(always)]

@@ -74,8 +74,8 @@ fn errors_name_the_path_and_what_was_found() {
             "at `size`: expected an integer from 0 to 18446744073709551615, found -1",
         ),
         (
-            r#"{"n": 1.0}"#,
-            "at `n`: expected an integer from -9223372036854775808 to 9223372036854775807, found 1.0",
+            r#"{"n": 1.5}"#,
+            "at `n`: expected an integer from -9223372036854775808 to 9223372036854775807, found 1.5",
         ),
         (r#"{"n": 1, "n": 2}"#, "at `n`: the member is given twice"),
         (

@@ -2,50 +2,41 @@
 
 use std::fmt;
 
-use serde::de::{
-    DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor,
-};
+use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-use super::deserializer::LEND_TAPE;
-use super::{MAX_PAYLOAD_DEPTH, Tape, TapeBuf, Token, kind};
+use super::{MAX_PAYLOAD_DEPTH, TapeBuf, Token, kind, too_deep};
 
 /// How serde_json presents a number once any crate turns on its `arbitrary_precision`.
 const TEXT_NUMBER: &str = "$serde_json::private::Number";
 
-/// Where a value that is being deserialized lies.
-pub(crate) enum Source<'de> {
-    /// On the tape of a message, which our own deserializer has lent.
-    Lent {
-        tape: Tape<'de>,
-        at: u32,
-        strict: bool,
-    },
-    /// In the buffer that was given to [`capture`].
-    Copied,
-}
-
-/// Gets the next value of `deserializer` on a tape, copying it to `buffer` if need be.
-#[inline]
-pub(crate) fn capture<'de, D: Deserializer<'de>>(
+/// Copies the next value of `deserializer` to `buffer`.
+pub(super) fn copy<'de, D: Deserializer<'de>>(
     deserializer: D,
     buffer: &mut TapeBuf,
-) -> Result<Source<'de>, D::Error> {
-    deserializer.deserialize_newtype_struct(LEND_TAPE, Capture { buffer, depth: 0 })
+) -> Result<(), D::Error> {
+    deserializer.deserialize_any(Copier { buffer, depth: 0 })
 }
 
-struct Capture<'a> {
+struct Copier<'a> {
     buffer: &'a mut TapeBuf,
     depth: usize,
 }
 
-impl Capture<'_> {
-    fn scalar<'de, E>(self, token: Token) -> Result<Source<'de>, E> {
+impl Copier<'_> {
+    fn scalar<E>(self, token: Token) -> Result<(), E> {
         self.buffer.push(token);
-        Ok(Source::Copied)
+        Ok(())
     }
 
-    fn child(&mut self) -> Capture<'_> {
-        Capture {
+    fn text_number<E: Error>(self, text: &str) -> Result<(), E> {
+        match text.parse() {
+            Ok(integer) => self.visit_i128(integer),
+            Err(_) => self.visit_f64(text.parse().map_err(Error::custom)?),
+        }
+    }
+
+    fn child(&mut self) -> Copier<'_> {
+        Copier {
             buffer: self.buffer,
             depth: self.depth + 1,
         }
@@ -54,18 +45,18 @@ impl Capture<'_> {
     /// Reserves the token of an array or object.
     fn open<E: Error>(&mut self) -> Result<u32, E> {
         if self.depth >= MAX_PAYLOAD_DEPTH {
-            return Err(E::custom(crate::DecodeError::too_deep()));
+            return Err(E::custom(too_deep()));
         }
         let index = self.buffer.len();
         self.buffer.push(Token::new(kind::NOTHING, 0, 0));
         Ok(index)
     }
 
-    fn close<'de, E: Error>(self, index: u32, kind: u32, count: usize) -> Result<Source<'de>, E> {
+    fn close<E: Error>(self, index: u32, kind: u32, count: usize) -> Result<(), E> {
         offset(self.buffer.tokens.len())?;
         let token = Token::new(kind, self.buffer.len() - index, offset(count)?);
         self.buffer.set(index, token);
-        Ok(Source::Copied)
+        Ok(())
     }
 }
 
@@ -75,30 +66,30 @@ fn offset<E: Error>(length: usize) -> Result<u32, E> {
         .map_err(|_| E::custom("the value is larger than 4 GiB"))
 }
 
-impl<'de> DeserializeSeed<'de> for Capture<'_> {
-    type Value = Source<'de>;
+impl<'de> DeserializeSeed<'de> for Copier<'_> {
+    type Value = ();
 
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Source<'de>, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
         deserializer.deserialize_any(self)
     }
 }
 
-impl<'de> Visitor<'de> for Capture<'_> {
-    type Value = Source<'de>;
+impl<'de> Visitor<'de> for Copier<'_> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a value that JSON can hold")
     }
 
-    fn visit_unit<E>(self) -> Result<Source<'de>, E> {
+    fn visit_unit<E>(self) -> Result<(), E> {
         self.scalar(Token::new(kind::NULL, 0, 0))
     }
 
-    fn visit_none<E: Error>(self) -> Result<Source<'de>, E> {
+    fn visit_none<E: Error>(self) -> Result<(), E> {
         self.visit_unit()
     }
 
-    fn visit_bool<E>(self, value: bool) -> Result<Source<'de>, E> {
+    fn visit_bool<E>(self, value: bool) -> Result<(), E> {
         self.scalar(Token::new(
             if value { kind::TRUE } else { kind::FALSE },
             0,
@@ -106,15 +97,15 @@ impl<'de> Visitor<'de> for Capture<'_> {
         ))
     }
 
-    fn visit_i64<E>(self, value: i64) -> Result<Source<'de>, E> {
+    fn visit_i64<E>(self, value: i64) -> Result<(), E> {
         self.scalar(Token::signed(value))
     }
 
-    fn visit_u64<E>(self, value: u64) -> Result<Source<'de>, E> {
+    fn visit_u64<E>(self, value: u64) -> Result<(), E> {
         self.scalar(Token::with_bits(kind::UNSIGNED, value))
     }
 
-    fn visit_i128<E: Error>(self, value: i128) -> Result<Source<'de>, E> {
+    fn visit_i128<E: Error>(self, value: i128) -> Result<(), E> {
         match (i64::try_from(value), u128::try_from(value)) {
             (Ok(narrow), _) => self.visit_i64(narrow),
             (_, Ok(positive)) => self.visit_u128(positive),
@@ -122,36 +113,36 @@ impl<'de> Visitor<'de> for Capture<'_> {
         }
     }
 
-    fn visit_u128<E: Error>(self, value: u128) -> Result<Source<'de>, E> {
+    fn visit_u128<E: Error>(self, value: u128) -> Result<(), E> {
         match u64::try_from(value) {
             Ok(narrow) => self.visit_u64(narrow),
             Err(_) => self.visit_f64(value as f64),
         }
     }
 
-    fn visit_f64<E: Error>(self, value: f64) -> Result<Source<'de>, E> {
+    fn visit_f64<E: Error>(self, value: f64) -> Result<(), E> {
         if !value.is_finite() {
             return Err(E::invalid_value(serde::de::Unexpected::Float(value), &self));
         }
         self.scalar(Token::with_bits(kind::FLOAT, value.to_bits()))
     }
 
-    fn visit_str<E: Error>(self, value: &str) -> Result<Source<'de>, E> {
+    fn visit_str<E: Error>(self, value: &str) -> Result<(), E> {
         let start = offset(self.buffer.strings.len())?;
         self.buffer.strings.push_str(value);
         let end = offset(self.buffer.strings.len())?;
         self.scalar(Token::new(kind::COPIED_STRING, start, end))
     }
 
-    fn visit_some<D: Deserializer<'de>>(self, inner: D) -> Result<Source<'de>, D::Error> {
+    fn visit_some<D: Deserializer<'de>>(self, inner: D) -> Result<(), D::Error> {
         inner.deserialize_any(self)
     }
 
-    fn visit_newtype_struct<D: Deserializer<'de>>(self, inner: D) -> Result<Source<'de>, D::Error> {
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, inner: D) -> Result<(), D::Error> {
         inner.deserialize_any(self)
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut elements: A) -> Result<Source<'de>, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut elements: A) -> Result<(), A::Error> {
         let index = self.open()?;
         let mut count = 0;
         while elements.next_element_seed(self.child())?.is_some() {
@@ -160,7 +151,7 @@ impl<'de> Visitor<'de> for Capture<'_> {
         self.close(index, kind::ARRAY, count)
     }
 
-    fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<Source<'de>, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<(), A::Error> {
         let index = self.open()?;
         let mut count = 0;
         loop {
@@ -174,8 +165,7 @@ impl<'de> Visitor<'de> for Capture<'_> {
                     self.buffer
                         .tokens
                         .truncate(index as usize * super::TOKEN_SIZE);
-                    let digits: String = members.next_value()?;
-                    return self.visit_f64(digits.parse().map_err(Error::custom)?);
+                    return self.text_number(&members.next_value::<String>()?);
                 }
                 Some(_) => {}
                 None => return Err(Error::custom("a member's name must be a string")),
@@ -183,20 +173,5 @@ impl<'de> Visitor<'de> for Capture<'_> {
             members.next_value_seed(self.child())?;
             count += 1;
         }
-    }
-
-    #[inline]
-    fn visit_enum<A: EnumAccess<'de>>(self, data: A) -> Result<Source<'de>, A::Error> {
-        let (name, contents) = data.variant::<&str>()?;
-        if name != LEND_TAPE || self.depth > 0 {
-            return Err(Error::invalid_type(serde::de::Unexpected::Enum, &self));
-        }
-        let (tokens, text, strings, at, strict) = contents.newtype_variant()?;
-        let tape = Tape {
-            tokens,
-            text,
-            strings,
-        };
-        Ok(Source::Lent { tape, at, strict })
     }
 }

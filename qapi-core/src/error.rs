@@ -1,6 +1,8 @@
+//! The error of decoding.
+
 use std::fmt;
 
-use crate::MAX_PAYLOAD_DEPTH;
+use crate::text::excerpt;
 
 /// A payload is valid JSON but not a value of the type asked for.
 #[derive(Clone, PartialEq, Eq)]
@@ -22,15 +24,10 @@ impl DecodeError {
         }))
     }
 
-    pub(crate) fn too_deep() -> Self {
-        let reason = format!("nested more than {MAX_PAYLOAD_DEPTH} levels deep");
-        Self::new(String::new(), reason)
-    }
-
     /// Names the command or event that the payload belongs to. A reply does not say it itself.
     #[must_use]
     pub fn in_command(mut self, name: &str) -> Self {
-        self.0.command = Some(crate::tape::excerpt(name));
+        self.0.command = Some(excerpt(name));
         self
     }
 
