@@ -1,11 +1,17 @@
 //! The `qapi` command.
 
+mod arguments;
+mod call;
 mod diff;
+mod events;
 mod expand;
 mod import;
 mod introspection;
+mod peer;
 mod qmp;
+mod shell;
 mod source;
+mod terminal;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -14,7 +20,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use qapi_compiler::Schema;
 
-/// Checks, expands, compares and imports schemas in QAPI, the language of QEMU's interfaces.
+/// Talks to QEMU and its guest agent, and works with schemas in QAPI, the language of their
+/// interfaces.
 #[derive(Parser)]
 #[command(name = "qapi", version, after_help = EXAMPLES)]
 struct Cli {
@@ -24,6 +31,9 @@ struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
+  qapi call unix:/run/vm.qmp blockdev-add driver=null-co node-name=n size=1M
+  qapi events unix:/run/vm.qmp 'JOB_*'
+  qapi shell unix:/run/vm.qmp
   qapi check qapi/qapi-schema.json
   qapi expand 10.0 --only query-status
   qapi diff 8.2 9.0
@@ -31,6 +41,19 @@ Examples:
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run one command on QEMU or a guest agent, and print what it returns as JSON
+    ///
+    /// Each value gets its type from the peer's schema. Exits with 0; with 1 if the peer answered
+    /// the command with an error; and with 2 for anything else, such as a wrong name or a timeout.
+    Call(call::Arguments),
+    /// Print QEMU's events as they come, one line of JSON each
+    ///
+    /// Exits with 0 when the peer or the reader of the output closes, and with 2 on an error.
+    Events(events::Arguments),
+    /// Type commands at QEMU or a guest agent, with completion, help and history
+    ///
+    /// Piped input is run as a script, which stops at the first error and exits as `call` does.
+    Shell(peer::Options),
     /// Check a schema file and all that it includes
     ///
     /// Exits with 0 and no output if the macro would accept it, or else with 1 and the errors on
@@ -58,25 +81,27 @@ enum Command {
 fn main() -> ExitCode {
     let command = Cli::parse().command;
     // As with diff(1), 1 is an answer there, so trouble is 2.
-    let trouble = if matches!(command, Command::Diff(_)) {
-        2
-    } else {
-        1
+    let trouble = match command {
+        Command::Diff(_) | Command::Call(_) | Command::Events(_) | Command::Shell(_) => 2,
+        _ => 1,
     };
     run(command).unwrap_or_else(|error| {
-        let mut stderr = io::stderr();
-        let _ = match error.downcast_ref::<qapi_compiler::Error>() {
-            Some(faults) => faults
-                .messages()
-                .try_for_each(|message| writeln!(stderr, "error: {message}")),
-            None => writeln!(stderr, "error: {error:#}"),
-        };
-        ExitCode::from(trouble)
+        match error.downcast_ref::<qapi_compiler::Error>() {
+            Some(faults) => faults.messages().for_each(|message| {
+                let _ = writeln!(io::stderr(), "error: {message}");
+            }),
+            None => terminal::complain(format!("error: {error:#}")),
+        }
+        let is_answer = error.is::<peer::PeerSaidNo>();
+        ExitCode::from(if is_answer { 1 } else { trouble })
     })
 }
 
 fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
+        Command::Call(arguments) => print(call::run(&arguments)?.as_bytes())?,
+        Command::Events(arguments) => events::run(&arguments)?,
+        Command::Shell(options) => shell::run(&options)?,
         Command::Check { file } => drop(Schema::load(file, None)?),
         Command::Expand(arguments) => print(expand::run(&arguments)?.as_bytes())?,
         Command::Import(arguments) => print(import::run(&arguments)?.as_bytes())?,
