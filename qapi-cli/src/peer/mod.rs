@@ -10,6 +10,7 @@ use anyhow::{Result, bail};
 use qapi_compiler::model::{Command, Model, Object};
 
 pub(crate) use link::{INTERRUPTED, Link, PeerSaidNo, Target};
+pub(crate) use schema::bundled;
 
 use crate::arguments::{Given, suggestion};
 use crate::terminal;

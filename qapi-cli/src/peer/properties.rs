@@ -7,17 +7,17 @@
 
 use std::rc::Rc;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use qapi_compiler::Interface;
 use qapi_compiler::model::{
     Builtin, EnumValue, Member, Meta, Object, Shape, TypeDef, TypeRef, Variants,
 };
+use qapi_schema::Version;
 
-use super::{Link, Signature};
-use crate::arguments::Given;
+use super::{Link, Signature, bundled};
+use crate::arguments::{Given, Members};
 use crate::qmp::ObjectPropertyInfo as Property;
-use crate::qmp::commands::{
-    DeviceListProperties, HumanMonitorCommand, QomList, QomListProperties, QomListTypes,
-};
+use crate::qmp::commands::{DeviceListProperties, HumanMonitorCommand, QomList, QomListTypes};
 
 pub(super) fn add(link: &Link, given: &Given, signature: &mut Signature) -> Result<()> {
     if signature.arguments.variants.is_some() {
@@ -25,24 +25,45 @@ pub(super) fn add(link: &Link, given: &Given, signature: &mut Signature) -> Resu
     }
     match signature.command.name.as_str() {
         "device_add" => device_add(link, given.text_of("driver"), signature)?,
-        // These two are unions in the schema itself from QEMU 6.0 and 5.0.
-        "object-add" => object_add(link, given.text_of("qom-type"), signature)?,
-        "netdev_add" => Rc::make_mut(&mut signature.command).flags.open_arguments = true,
         "qom-get" | "qom-set" => qom_access(link, given, signature)?,
+        // These two are unions in the schema itself from QEMU 6.0 and 5.0.
+        "object-add" => object_add(given, signature)?,
+        "netdev_add" => signature.open(),
         _ => {}
     }
     Ok(())
 }
 
 fn device_add(link: &Link, driver: Option<&str>, signature: &mut Signature) -> Result<()> {
+    // QEMU lists a device's properties by making one, and aborts if that needs a module which is
+    // not installed, as these may. None of them can be hot-plugged, so nothing is lost.
+    let is_risky = |driver: &str| {
+        ["virtio-gpu", "virtio-vga"]
+            .iter()
+            .any(|it| driver.starts_with(it))
+    };
     let properties = match driver {
+        Some(driver) if is_risky(driver) => {
+            signature.open();
+            None
+        }
         Some(driver) => device_properties(link, driver)?,
         None => None,
     };
-    match driver.zip(properties) {
-        Some((driver, properties)) => drop(signature.branch("driver", driver, &properties)),
-        None => signature.list_types(link, "driver", "device")?,
+    let mut branches = Vec::new();
+    if let Some((driver, properties)) = driver.zip(properties) {
+        branches.push(optional(driver, signature.device_type(&properties)));
+    } else if let Some(types) = link.look_up(QomListTypes::new().with_implements("device"))? {
+        signature.restrict("driver", types.into_iter().map(|it| it.name));
+    } else {
+        // As under `--preconfig`. The command itself will get the peer's explanation.
+        signature.open();
     }
+    signature.arguments.variants = Some(Variants {
+        tag: "driver".to_owned(),
+        branches,
+        untagged: None,
+    });
     Ok(())
 }
 
@@ -63,16 +84,29 @@ fn device_properties(link: &Link, driver: &str) -> Result<Option<Vec<Property>>>
     }
 }
 
-fn object_add(link: &Link, qom_type: Option<&str>, signature: &mut Signature) -> Result<()> {
-    let properties = match qom_type {
-        Some(qom_type) => link.look_up(QomListProperties::new(qom_type))?,
-        None => None,
-    };
-    let Some((qom_type, properties)) = qom_type.zip(properties) else {
-        return signature.list_types(link, "qom-type", "user-creatable");
-    };
-    let properties = signature.branch("qom-type", qom_type, &properties);
-    signature.retype("props", properties);
+/// Takes the types from QEMU 6.0, the first release to declare them. The peer is not asked, since
+/// `qom-list-properties` makes an object of the type, and for some types that aborts QEMU 5.2.
+fn object_add(given: &Given, signature: &mut Signature) -> Result<()> {
+    let reference = bundled(Interface::Qmp, Some(Version::new(6, 0, 0)))?;
+    let union = reference.object(&TypeRef::from_name("ObjectOptions"));
+    let union = union.context("the bundled data lacks `ObjectOptions`")?;
+    signature.model.types.extend(reference.types.clone());
+
+    // Up to 4.2 the properties must lie in `props`. Up to 5.2 they may.
+    if given
+        .split(&[])
+        .is_ok_and(|parts| parts.contains_key("props"))
+    {
+        let members = Members::of(&reference, union, given).all;
+        let own = members.into_iter().skip(union.members.len()).cloned();
+        let ty = signature.define(Shape::Object(Object {
+            members: own.collect(),
+            variants: None,
+        }));
+        signature.retype("props", ty);
+    } else {
+        signature.arguments = union.clone();
+    }
     Ok(())
 }
 
@@ -119,27 +153,12 @@ impl Signature {
         self.retype(name, ty);
     }
 
-    fn make_union(&mut self, tag: &str, branches: Vec<Member>) {
-        self.arguments.variants = Some(Variants {
-            tag: tag.to_owned(),
-            branches,
-            untagged: None,
-        });
+    /// Lets it take any further arguments.
+    fn open(&mut self) {
+        Rc::make_mut(&mut self.command).flags.open_arguments = true;
     }
 
-    /// For a tag that names no type yet: its values are the types that implement `interface`.
-    fn list_types(&mut self, link: &Link, tag: &str, interface: &str) -> Result<()> {
-        match link.look_up(QomListTypes::new().with_implements(interface))? {
-            Some(types) => self.restrict(tag, types.into_iter().map(|it| it.name)),
-            // As under `--preconfig`. The command itself will get the peer's explanation.
-            None => Rc::make_mut(&mut self.command).flags.open_arguments = true,
-        }
-        self.make_union(tag, Vec::new());
-        Ok(())
-    }
-
-    /// Makes `properties` the branch for this value of `tag`, and gives their type.
-    fn branch(&mut self, tag: &str, value: &str, properties: &[Property]) -> TypeRef {
+    fn device_type(&mut self, properties: &[Property]) -> TypeRef {
         let mut object = Object::default();
         for Property { name, type_, .. } in properties {
             if !type_.starts_with("child<") && self.arguments.member(name).is_none() {
@@ -149,9 +168,7 @@ impl Signature {
             }
         }
         object.members.sort_by(|a, b| a.name.cmp(&b.name));
-        let ty = self.define(Shape::Object(object));
-        self.make_union(tag, vec![optional(value, ty.clone())]);
-        ty
+        self.define(Shape::Object(object))
     }
 
     /// A property's type is free text, which mostly names a type of the schema.
@@ -165,7 +182,6 @@ impl Signature {
         match (name, text) {
             // A PCI address is hexadecimal text. Releases disagree on the slot that a number means.
             ("addr", "int32") | (_, "string") => string,
-            ("host-nodes", "int") => list(TypeRef::Builtin(Builtin::Uint16)),
             (_, "double") => TypeRef::Builtin(Builtin::Number),
             (_, "list") => list(any),
             _ if text.starts_with("link<") => string,

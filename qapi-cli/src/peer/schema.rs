@@ -44,7 +44,7 @@ pub(super) fn of_agent(link: &Link) -> Result<Model> {
 }
 
 /// The bundled release that is nearest to `version`, or without one the newest.
-fn bundled(interface: Interface, version: Option<Version>) -> Result<Model> {
+pub(crate) fn bundled(interface: Interface, version: Option<Version>) -> Result<Model> {
     let bundle = Bundle::trusted(qapi_schema_data::INTERFACES)?;
     let releases = bundle.releases(interface);
     let is_late_enough = |release: &&Release| {

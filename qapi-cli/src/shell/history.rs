@@ -19,6 +19,8 @@ const SIGNS_OF_A_SECRET: &[&str] = &[
     "secret",
     "token",
     "cookie",
+    "credential",
+    "_key=",
     // What is fed to a guest's programs and files.
     "input-data",
     "buf-b64",

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use std::thread;
 
 use anyhow::{Result, ensure};
-use qapi_schema::blocking::Subscription;
+use qapi_schema::blocking::{Client, Subscription};
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
@@ -31,11 +31,10 @@ impl rustyline::hint::Hinter for Helper<'_> {
 
 pub(super) fn run(options: &Options) -> Result<()> {
     let link = options.connect()?;
-    let monitor = link.monitor();
     // Before the first command, so that no event is missed.
-    let events = monitor.as_ref().map(|qemu| qemu.subscribe());
+    let events = link.monitor().map(|qemu| (qemu.subscribe(), qemu));
     let peer = &Peer::new(link, options)?;
-    let (prompt, name) = match monitor {
+    let (prompt, name) = match peer.link.monitor() {
         Some(qemu) => ("qmp> ", format!("QEMU {}", qemu.version())),
         None => ("qga> ", "a guest agent".to_owned()),
     };
@@ -44,9 +43,9 @@ pub(super) fn run(options: &Options) -> Result<()> {
     screen.print(&[format!(
         "Connected to {name}. Tab completes, `help` explains and Ctrl-D leaves."
     )]);
-    if let Some(events) = events {
+    if let Some((events, qemu)) = events {
         let screen = Arc::clone(screen);
-        thread::spawn(move || show_events(events, &screen));
+        thread::spawn(move || show_events(events, qemu, &screen));
     }
 
     let mut editor = Editor::<_, DefaultHistory>::with_config(config()?)?;
@@ -56,13 +55,19 @@ pub(super) fn run(options: &Options) -> Result<()> {
     let mut saved = SavedHistory::open(editor.history_mut());
 
     loop {
-        INTERRUPTED.store(false, Ordering::Relaxed);
-        let input = match screen.while_editing(prompt, || editor.readline(prompt)) {
+        let edited = screen.while_editing(prompt, || {
+            // Left set, it would also abandon the lookups for completion.
+            INTERRUPTED.store(false, Ordering::Relaxed);
+            editor.readline(prompt)
+        });
+        let input = match edited {
             Ok(input) => input,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
             Err(error) => return Err(error.into()),
         };
+        // On a dumb terminal, Ctrl-C at the prompt is a signal after all.
+        INTERRUPTED.store(false, Ordering::Relaxed);
         // There are several lines only if they were pasted.
         for line in input.lines() {
             let statement = Statement::read(peer, line);
@@ -108,7 +113,8 @@ fn config() -> Result<Config> {
     Ok(config.build())
 }
 
-fn show_events(events: Subscription<EventLine>, screen: &Screen) {
+/// Holding the client keeps our own leaving from looking like the peer's.
+fn show_events(events: Subscription<EventLine>, _qemu: Client, screen: &Screen) {
     for received in events {
         screen.print(&[match received {
             Ok(received) => received.event.json,

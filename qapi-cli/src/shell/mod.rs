@@ -19,8 +19,11 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     if io::stdin().is_terminal() {
         return interactive::run(options);
     }
+    let mut lines = io::stdin().lines().peekable();
+    // The program that writes the script may need the monitor first, which serves one at a time.
+    lines.peek();
     let peer = Peer::connect(options)?;
-    for (line, number) in io::stdin().lines().zip(1_u64..) {
+    for (line, number) in lines.zip(1_u64..) {
         let run_line = || Statement::read(&peer, &line?)?.run(&peer);
         match run_line().with_context(|| format!("line {number}"))? {
             Some(output) => crate::print(terminal::block(&output).as_bytes())?,

@@ -313,3 +313,21 @@ fn an_agents_version_picks_the_schema_and_its_list_picks_the_commands() {
         call(&agent.address, "--agent guest-ping").assert_fails(2, "no command `guest-ping`");
     }
 }
+
+#[test]
+fn types_that_abort_qemu_when_asked_about_are_not_asked_about() {
+    if let Some(install) = install("7.2") {
+        let qemu = install.qemu(PC);
+        call(&qemu.address(), "device_add driver=virtio-vga-gl xres=1")
+            .assert_fails(1, "GenericError");
+    }
+    if let Some(install) = install("5.2") {
+        let qemu = install.qemu(PC);
+        let types = call(&qemu.address(), "qom-list-types implements=user-creatable").value();
+        let help = |it: &Value| format!("help object-add qom-type={}\n", it["name"]);
+        let mut script: String = types.as_array().unwrap().iter().map(help).collect();
+        script += "object-add qom-type=secret id=s props.data=123\nqom-get path=s property=data";
+        let outcome = qapi(&["shell", &qemu.address()], &script);
+        assert!(outcome.stdout.ends_with("\n\"123\"\n"), "{outcome:?}");
+    }
+}

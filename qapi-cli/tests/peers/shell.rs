@@ -153,7 +153,8 @@ fn ctrl_c_abandons_a_call_that_qemu_is_stuck_in() {
         ));
         let _reader = File::open(&output).unwrap();
         terminal.press(CTRL_C);
-        assert_shows(&terminal.expect_line(""), &["abandoned `chardev-add`"]);
+        terminal.wait(|screen| screen.contains("abandoned `chardev-add`"));
+        terminal.expect_line("");
         let _writer = File::create(&input).unwrap();
 
         terminal.afresh(&format!("quit{CTRL_C}"));
