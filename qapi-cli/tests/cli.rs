@@ -65,18 +65,31 @@ fn check_agrees_with_qemus_conformance_cases() {
     };
     let folder = shared.join("conformance");
     let verdicts = fs::read_to_string(folder.join("expected.tsv")).unwrap();
-    assert!(verdicts.lines().count() > 1);
-    for (file, verdict) in verdicts
+    let cases = include_str!("conformance.tsv")
         .lines()
-        .skip(1)
-        .map(|line| line.split_once('\t').unwrap())
-    {
-        let (status, _, errors) = qapi(&folder, &["check", file]);
-        assert_eq!(status, i32::from(verdict == "reject"), "{file}: {errors}");
-        assert_eq!(
-            errors.contains(".json:") && errors.contains("= help: "),
-            status == 1,
-            "{file}: {errors}"
+        .filter(|line| !line.starts_with('#'));
+    let cases = Vec::from_iter(cases.map(|line| line.split_once('\t').unwrap()));
+    assert_eq!(cases.len(), verdicts.lines().skip(1).count());
+    for (file, reason) in cases {
+        let verdict = if reason == "-" { "accept" } else { "reject" };
+        let qemu_agrees = verdicts
+            .lines()
+            .any(|line| line == format!("{file}\t{verdict}"));
+        assert!(qemu_agrees, "QEMU does not {verdict} {file}");
+
+        let outcome = qapi(&folder, &["check", file]);
+        if verdict == "accept" {
+            assert_eq!(outcome, QUIET_SUCCESS, "{file}");
+            continue;
+        }
+        let (status, _, errors) = outcome;
+        let first = errors.lines().next().unwrap_or_default();
+        assert!(
+            status == 1
+                && first.contains(".json:")
+                && first.contains(reason)
+                && errors.contains("= help: "),
+            "{file} must fail with {reason:?}: {errors}"
         );
     }
 }
