@@ -22,6 +22,7 @@ mod encode;
 pub mod envelope;
 mod error;
 mod message;
+mod payload;
 mod protocol;
 mod release;
 pub mod server;
@@ -36,6 +37,7 @@ mod wire;
 pub use envelope::EncodeError;
 pub use error::DecodeError;
 pub use message::{Message, MessageKind, ParseError, ParseErrorKind};
+pub use payload::IntoPayload;
 pub use protocol::{CommandError, ErrorClass, Greeting, Timestamp};
 pub use release::{Release, Releases};
 #[doc(no_inline)]
