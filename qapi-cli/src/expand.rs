@@ -1,10 +1,13 @@
 //! `qapi expand`.
 
+use std::io::{self, BufWriter};
 use std::path::PathBuf;
 
 use anyhow::Context;
 use qapi_compiler::Options;
+use quote::ToTokens;
 
+use crate::format::Formatter;
 use crate::source::Bundled;
 
 #[derive(clap::Args)]
@@ -14,7 +17,7 @@ pub(crate) struct Arguments {
     schema: PathBuf,
     #[command(flatten)]
     bundled: Bundled,
-    /// Generate only these commands and events; * stands for any text
+    /// Generate only these commands, events and types; * stands for any text
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     only: Option<Vec<String>>,
     /// Also generate the server's trait of handlers
@@ -28,34 +31,22 @@ pub(crate) struct Arguments {
     runtime: String,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<String> {
-    syn::parse_str::<syn::Path>(&arguments.runtime).context("--crate must be a Rust path")?;
+pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
+    let runtime: syn::Path =
+        syn::parse_str(&arguments.runtime).context("--crate must be a Rust path")?;
     let schema = arguments
         .bundled
         .load(&arguments.schema, arguments.only.as_deref())?;
     let mut options = Options::default();
     (options.server, options.async_server) = (arguments.server, arguments.async_server);
-    let file = syn::parse_file(&schema.to_rust(&arguments.runtime, &options))
-        .context("the generated code is not valid Rust")?;
-    Ok(space_items(&prettyplease::unparse(&file)))
-}
 
-/// Puts a blank line between items, which the formatter sets close.
-fn space_items(code: &str) -> String {
-    let mut spaced = String::new();
-    let mut follows_item = false;
-    for line in code.lines() {
-        let text = line.trim_start();
-        if follows_item
-            && ["///", "#[", "impl", "pub ", "fn "]
-                .iter()
-                .any(|start| text.starts_with(start))
-        {
-            spaced.push('\n');
-        }
-        follows_item = !text.starts_with("///") && text.ends_with(['}', ';']);
-        spaced.push_str(line);
-        spaced.push('\n');
+    let mut formatter = Formatter::new(BufWriter::new(io::stdout().lock()));
+    let written = schema.for_each_item(&runtime.to_token_stream(), &options, |item| {
+        formatter.item(item)
+    });
+    match written.and_then(|()| formatter.finish()) {
+        // A reader that stops early, such as `head`, is no error.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("cannot write the generated code"),
     }
-    spaced
 }

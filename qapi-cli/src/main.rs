@@ -5,6 +5,7 @@ mod call;
 mod diff;
 mod events;
 mod expand;
+mod format;
 mod import;
 mod introspection;
 mod peer;
@@ -103,7 +104,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Events(arguments) => events::run(&arguments)?,
         Command::Shell(options) => shell::run(&options)?,
         Command::Check { file } => drop(Schema::load(file, None)?),
-        Command::Expand(arguments) => print(expand::run(&arguments)?.as_bytes())?,
+        Command::Expand(arguments) => expand::run(&arguments)?,
         Command::Import(arguments) => print(import::run(&arguments)?.as_bytes())?,
         Command::Diff(arguments) => {
             let (report, is_breaking) = diff::run(&arguments)?;

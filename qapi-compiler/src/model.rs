@@ -17,6 +17,10 @@ pub struct Model {
     pub types: BTreeMap<String, Rc<TypeDef>>,
     pub commands: BTreeMap<String, Rc<Command>>,
     pub events: BTreeMap<String, Rc<Event>>,
+    /// The name that a type had in older releases, and its name in `types`.
+    pub aliases: BTreeMap<String, String>,
+    /// A type name that `only` picked, and what this model calls that type.
+    pub roots: BTreeMap<String, String>,
 }
 
 /// What any definition, member, value or branch can carry.
@@ -30,6 +34,8 @@ pub struct Meta {
     pub doc: String,
     /// The releases that have the item, where that is known and worth saying.
     pub releases: Option<ReleaseSet>,
+    /// For a member that a merge made optional, the releases that require it.
+    pub required_in: Option<ReleaseSet>,
     /// A page of QEMU's manual.
     pub link: Option<String>,
     pub origin: Option<Location>,

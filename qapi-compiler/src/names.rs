@@ -80,6 +80,12 @@ const RESERVED_TYPES: &[&str] = &[
 /// The variant that every enum has for what its schema lacks.
 pub(crate) const UNRECOGNIZED: &str = "Unrecognized";
 
+/// The variant for the releases in which a union had no tag.
+pub(crate) const UNTAGGED: &str = "Untagged";
+
+/// Where a command with `'gen': false` keeps the arguments that the schema does not list.
+pub(crate) const EXTRA: &str = "extra";
+
 fn is_in(sorted: &[&str], name: &str) -> bool {
     sorted.binary_search(&name).is_ok()
 }
@@ -149,7 +155,31 @@ pub(crate) fn branch_enum(union: &str) -> String {
     format!("{}Branch", type_name(union))
 }
 
-/// A member's field, or a command's method.
+/// The module of a union's constructors: `BlockdevQcow2Encryption` gives
+/// `blockdev_qcow2_encryption`, `TPMType` gives `tpm_type`, and `QCryptoHash` gives `qcrypto_hash`.
+pub(crate) fn module(type_name: &str) -> String {
+    let bytes = type_name.as_bytes();
+    let is_upper = |at: usize| bytes[at].is_ascii_uppercase();
+    let mut split = String::with_capacity(bytes.len());
+    for (at, &byte) in bytes.iter().enumerate() {
+        let follows_digit = at > 0 && bytes[at - 1].is_ascii_digit();
+        let follows_acronym = at > 1
+            && is_upper(at - 1)
+            && is_upper(at - 2)
+            && bytes.get(at + 1).is_some_and(u8::is_ascii_lowercase);
+        if is_upper(at) && (follows_digit || follows_acronym) {
+            split.push('_');
+        }
+        split.push(byte.into());
+    }
+    let mut module = escape(snake_case(&split), &["bool", "devices", "str"]);
+    if is_in(RESERVED_TYPES, &module) {
+        module.push('_');
+    }
+    module
+}
+
+/// A member's field, a command's method, or a branch's constructor.
 pub(crate) fn field(name: &str) -> String {
     escape(snake_case(name), &[])
 }
@@ -242,6 +272,22 @@ mod tests {
             "AnyEvent_",
         ];
         assert_eq!(messages.map(message_type), expected);
+
+        let unions = [
+            "BlockdevQcow2Encryption",
+            "TPMType",
+            "QCryptoHash",
+            "Events",
+            "Type",
+        ];
+        let expected = [
+            "blockdev_qcow2_encryption",
+            "tpm_type",
+            "qcrypto_hash",
+            "events_",
+            "type_",
+        ];
+        assert_eq!(unions.map(module), expected);
 
         let types = ["String", "VncInfo2", "Commands", "__org.qemu_x-Enum"];
         assert_eq!(

@@ -1,14 +1,40 @@
-//! `only`: cuts a model down to some commands and events, and the types that they reach.
+//! `only`: cuts each version down to some commands, events and types, and the types that they reach.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::collections::BTreeSet;
 
 use crate::error::{Error, Fault, Faults, nearest};
-use crate::model::{Model, TypeDef};
+use crate::model::Model;
+use crate::pipeline::{Definitions, Input, whole_models};
 
-/// Wire names, in which `*` stands for any text.
-#[derive(Clone, Copy)]
-pub(crate) struct Selection<'a>(pub &'a [String]);
+/// For a pattern that matches nothing in the inputs: help that says where else it would match.
+pub(crate) type Elsewhere<'a> = &'a dyn Fn(&str) -> Option<String>;
+
+/// The part of each input that `patterns` select.
+///
+/// A pattern selects types only if it matches no command or event. So `*` or `B*` select no type
+/// that their commands and events do not reach.
+pub(crate) fn select(
+    inputs: &[Input<'_>],
+    patterns: &[String],
+    elsewhere: Elsewhere<'_>,
+) -> Result<Vec<Model>, Error> {
+    let wanted = |name: &str| patterns.iter().any(|pattern| matches(pattern, name));
+    let models = inputs
+        .iter()
+        .map(|input| input.definitions.messages(&wanted));
+    let mut models = models.collect::<Result<Vec<_>, _>>()?;
+
+    let messages: BTreeSet<_> = models.iter().flat_map(message_names).collect();
+    let is_for_types = |pattern: &&String| !messages.iter().any(|name| matches(pattern, name));
+    let for_types: Vec<_> = patterns.iter().filter(is_for_types).collect();
+    if !for_types.is_empty() {
+        pick_types(&whole_models(inputs)?, &for_types, elsewhere, &mut models)?;
+    }
+    for (model, input) in models.iter_mut().zip(inputs) {
+        add_reached_types(model, &*input.definitions)?;
+    }
+    Ok(models)
+}
 
 /// Whether `name` fits `pattern`, in which `*` stands for any text.
 pub fn matches(pattern: &str, name: &str) -> bool {
@@ -25,58 +51,72 @@ pub fn matches(pattern: &str, name: &str) -> bool {
         .is_some()
 }
 
-impl Selection<'_> {
-    pub fn contains(self, name: &str) -> bool {
-        self.0.iter().any(|pattern| matches(pattern, name))
-    }
-
-    /// Refuses a pattern that matches none of the commands and events in `models`.
-    pub fn check<'m>(self, models: impl IntoIterator<Item = &'m Model>) -> Result<(), Error> {
-        let messages = |model: &'m Model| model.commands.keys().chain(model.events.keys());
-        let names: BTreeSet<_> = models
-            .into_iter()
-            .flat_map(messages)
-            .map(String::as_str)
-            .collect();
-        let mut faults = Faults::default();
-        for pattern in self.0 {
-            if names.iter().any(|name| matches(pattern, name)) {
-                continue;
-            }
-            faults.push_with(|| {
-                let help = match nearest(&pattern.replace('*', ""), names.iter().copied()) {
-                    Some((name, _)) => format!("the nearest name is {name:?}"),
-                    None => "the schema has no commands or events; leave `only` out".to_owned(),
-                };
-                Fault::new(
-                    None,
-                    format!("{pattern:?} in `only` matches no command or event"),
-                    help,
-                )
-            });
-        }
-        faults.check()
-    }
-
-    pub fn apply(self, model: &Model) -> Model {
-        let mut selected = Model {
-            types: BTreeMap::new(),
-            ..model.clone()
-        };
-        selected.commands.retain(|name, _| self.contains(name));
-        selected.events.retain(|name, _| self.contains(name));
-        selected.types = reached_types(&selected, |name| model.types.get(name).cloned());
-        selected
-    }
+fn message_names(model: &Model) -> impl Iterator<Item = &str> {
+    model
+        .commands
+        .keys()
+        .chain(model.events.keys())
+        .map(String::as_str)
 }
 
-/// The types that the commands and events of `model` reach, as `lookup` gives them.
-pub(crate) fn reached_types(
-    model: &Model,
-    mut lookup: impl FnMut(&str) -> Option<Rc<TypeDef>>,
-) -> BTreeMap<String, Rc<TypeDef>> {
+/// Makes the types that `patterns` match roots of the `selected` models.
+fn pick_types(
+    whole: &[Model],
+    patterns: &[&String],
+    elsewhere: Elsewhere<'_>,
+    selected: &mut [Model],
+) -> Result<(), Error> {
+    let mut faults = Faults::default();
+    for pattern in patterns {
+        let mut is_matched = false;
+        for (whole, selected) in whole.iter().zip(&mut *selected) {
+            for name in whole.types.keys().filter(|name| matches(pattern, name)) {
+                selected.roots.insert(name.clone(), name.clone());
+                is_matched = true;
+            }
+        }
+        if !is_matched {
+            faults.push_with(|| unmatched(pattern, whole, elsewhere));
+        }
+    }
+    faults.check()
+}
+
+fn unmatched(pattern: &str, whole: &[Model], elsewhere: Elsewhere<'_>) -> Fault {
+    let names = whole
+        .iter()
+        .flat_map(|model| message_names(model).chain(model.types.keys().map(String::as_str)));
+    let help = elsewhere(pattern).or_else(|| {
+        Some(format!(
+            "did you mean {:?}?",
+            nearest_pattern(pattern, names)?
+        ))
+    });
+    let help = help.unwrap_or_else(|| {
+        "write a name as the schema spells it, such as \"query-status\", \"SHUTDOWN\" or \"ImageInfo\"".to_owned()
+    });
+    let message = format!("{pattern:?} in `only` matches no command, event or type");
+    Fault::new(None, message, help).blaming(pattern)
+}
+
+/// The pattern that this one is a slip for, among those that match one of `names`.
+pub(crate) fn nearest_pattern<'a>(
+    pattern: &str,
+    names: impl Iterator<Item = &'a str>,
+) -> Option<String> {
+    let close =
+        |text, candidates: BTreeSet<&'a str>| nearest(text, candidates).filter(|found| found.1);
+    let Some(stem) = pattern.strip_suffix('*') else {
+        return close(pattern, names.collect()).map(|found| found.0.to_owned());
+    };
+    let stems = names.flat_map(|name| name.match_indices(['-', '_']).map(|(at, _)| &name[..=at]));
+    close(stem, stems.collect()).map(|found| format!("{}*", found.0))
+}
+
+/// Adds the types that the commands, events and roots of `model` reach.
+fn add_reached_types(model: &mut Model, definitions: &dyn Definitions) -> Result<(), Error> {
     let commands = model.commands.values();
-    let roots = (commands
+    let reached = (commands
         .clone()
         .flat_map(|command| command.arguments.mentioned()))
     .chain(commands.filter_map(|command| command.returns.as_ref()?.mentioned()))
@@ -85,19 +125,19 @@ pub(crate) fn reached_types(
             .events
             .values()
             .flat_map(|event| event.data.mentioned()),
-    );
-    let mut pending: Vec<String> = roots.map(str::to_owned).collect();
-    let mut reached = BTreeMap::new();
+    )
+    .chain(model.roots.values().map(String::as_str));
+    let mut pending: Vec<String> = reached.map(str::to_owned).collect();
     while let Some(name) = pending.pop() {
-        if reached.contains_key(&name) {
+        if model.types.contains_key(&name) {
             continue;
         }
-        if let Some(def) = lookup(&name) {
+        if let Some(def) = definitions.type_def(&name)? {
             pending.extend(def.mentioned().into_iter().map(str::to_owned));
-            reached.insert(name, def);
+            model.types.insert(name, def);
         }
     }
-    reached
+    Ok(())
 }
 
 #[cfg(test)]

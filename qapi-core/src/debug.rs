@@ -1,53 +1,36 @@
 //! `Debug` for generated types: the same text as a derive gives, at less cost to compile.
 
 use std::fmt::{self, DebugStruct, Formatter};
-use std::str::Split;
 
 use crate::JsonMap;
 use crate::encode::{Output, View};
 use crate::wire::{Object, Wire, enum_index};
 
-/// Formats an enum, given the names of its `variants` in the order of `values`, between spaces.
+/// Formats an enum, given the names of its `variants` in the order of `values`.
 pub fn debug_enum<T: Wire>(
     value: &T,
     values: &[(&str, T)],
-    variants: &str,
+    variants: &[&str],
     f: &mut Formatter<'_>,
 ) -> fmt::Result {
     match (enum_index(value, values), value.view()) {
         (None, View::Str(name)) => f.debug_tuple("Unrecognized").field(&name).finish(),
-        (index, _) => f.write_str(
-            index
-                .and_then(|index| variants.split(' ').nth(index))
-                .unwrap_or_default(),
-        ),
+        (index, _) => f.write_str(index.map_or("", |index| variants[index])),
     }
 }
 
-/// Formats a struct that has only plain members, given the names of its `fields` between spaces.
-pub fn debug_struct(
-    object: &dyn Object,
-    name: &str,
-    fields: &str,
-    f: &mut Formatter<'_>,
-) -> fmt::Result {
-    let mut output = Fields {
-        names: fields.split(' '),
-        builder: f.debug_struct(name),
-    };
-    object.write(&mut output);
-    output.builder.finish()
+/// Formats a struct of plain members, each of whose fields is its wire name with `_` for `-`.
+pub fn debug_struct(object: &dyn Object, name: &str, f: &mut Formatter<'_>) -> fmt::Result {
+    let mut fields = Fields(f.debug_struct(name));
+    object.write(&mut fields);
+    fields.0.finish()
 }
 
-struct Fields<'a, 'f> {
-    names: Split<'a, char>,
-    builder: DebugStruct<'a, 'f>,
-}
+struct Fields<'a, 'f>(DebugStruct<'a, 'f>);
 
 impl Output for Fields<'_, '_> {
-    fn field(&mut self, _: &str, value: &dyn Wire) {
-        self.builder
-            .field(self.names.next().unwrap_or_default(), &value);
+    fn field(&mut self, wire_name: &str, value: &dyn Wire) {
+        self.0.field(&wire_name.replace('-', "_"), &value);
     }
 
     fn takes_absent(&self) -> bool {

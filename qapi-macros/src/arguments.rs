@@ -1,22 +1,22 @@
 //! Reads the macro's arguments.
-//!
-//! The grammar is small enough to do without `syn`, which every user would have to compile.
 
-use std::collections::VecDeque;
-
-use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use qapi_compiler::{Interface, Options};
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream};
+use syn::token::Bracket;
+use syn::{Error, Ident, Result, Token};
 
-/// A message, and the token to show it at.
-pub(crate) type Failure = (Span, String);
+use crate::text::Text;
 
 const SOURCES: &str = "expected a schema: \"path/to/schema.json\", a list of such paths, or `qmp`, \
                        `qga` or `qsd` with a release, as in `qmp = \"10.0\"`";
 
-/// A string argument and where it stands.
-pub(crate) struct Text {
-    pub value: String,
-    pub span: Span,
+pub(crate) struct Arguments {
+    pub source: Source,
+    /// Where to show an error that no single string is to blame for.
+    pub source_span: Span,
+    pub settings: Settings,
 }
 
 pub(crate) enum Source {
@@ -29,240 +29,144 @@ pub(crate) enum Source {
     },
 }
 
+/// The arguments that may be left out.
 #[derive(Default)]
-pub(crate) struct Arguments {
-    pub source: Option<(Span, Source)>,
-    pub only: Option<Vec<String>>,
+pub(crate) struct Settings {
+    pub only: Option<Vec<Text>>,
     pub options: Options,
     /// The path of the crate that generated code calls.
     pub runtime: Option<TokenStream>,
-    /// The environment variables that `env!` read.
-    pub variables: Vec<String>,
 }
 
-struct Cursor {
-    tokens: VecDeque<TokenTree>,
-    /// The token last taken, which an error at the end of the input points at.
-    last: Span,
-}
-
-impl Cursor {
-    /// Opens the invisible groups in which `macro_rules!` passes on its fragments.
-    fn new(stream: TokenStream, last: Span) -> Self {
-        let mut tokens = VecDeque::new();
-        for token in stream {
-            match token {
-                TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-                    tokens.extend(Self::new(group.stream(), last).tokens);
+impl Parse for Arguments {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let (mut source, mut settings) = (None, Settings::default());
+        while !input.is_empty() {
+            if let Some(found @ (span, _)) = argument(input, &mut settings)? {
+                if source.replace(found).is_some() {
+                    let message = "a binding has one schema; for versions of it write a list or a \
+                                   range, and give any other schema a module of its own";
+                    return Err(Error::new(span, message));
                 }
-                other => tokens.push_back(other),
+            }
+            if !input.is_empty() {
+                input.parse::<Token![,]>()?;
             }
         }
-        Self { tokens, last }
-    }
-
-    fn span(&self) -> Span {
-        self.tokens.front().map_or(self.last, TokenTree::span)
-    }
-
-    fn fail<T>(&self, message: &str) -> Result<T, Failure> {
-        Err((self.span(), message.to_owned()))
-    }
-
-    fn next(&mut self) -> Option<TokenTree> {
-        self.last = self.span();
-        self.tokens.pop_front()
-    }
-
-    fn is_at(&self, punctuation: &str) -> bool {
-        let mut tokens = self.tokens.iter();
-        punctuation.chars().all(
-            |wanted| matches!(tokens.next(), Some(TokenTree::Punct(found)) if *found == wanted),
-        )
-    }
-
-    fn eat(&mut self, punctuation: &str) -> bool {
-        let is_there = self.is_at(punctuation);
-        if is_there {
-            punctuation.chars().for_each(|_| drop(self.next()));
-        }
-        is_there
-    }
-
-    fn expect(&mut self, punctuation: &str) -> Result<(), Failure> {
-        if self.eat(punctuation) {
-            Ok(())
-        } else {
-            self.fail(&format!("expected `{punctuation}`"))
-        }
-    }
-
-    fn word(&self) -> Option<String> {
-        if let TokenTree::Ident(word) = self.tokens.front()? {
-            Some(word.to_string())
-        } else {
-            None
-        }
-    }
-
-    fn group(&mut self, delimiter: Delimiter) -> Option<Self> {
-        let TokenTree::Group(group) = self.tokens.front()?.clone() else {
-            return None;
-        };
-        (group.delimiter() == delimiter).then(|| {
-            self.next();
-            Self::new(group.stream(), group.span())
+        let (source_span, source) = source.ok_or_else(|| Error::new(Span::call_site(), SOURCES))?;
+        Ok(Self {
+            source,
+            source_span,
+            settings,
         })
-    }
-
-    /// Ends one item of a list.
-    fn separator(&mut self) -> Result<(), Failure> {
-        if self.tokens.is_empty() {
-            Ok(())
-        } else {
-            self.expect(",")
-        }
     }
 }
 
 impl Arguments {
-    pub fn parse(input: TokenStream) -> Result<Self, Failure> {
-        let mut arguments = Self::default();
-        let mut cursor = Cursor::new(input, Span::call_site());
-        while !cursor.tokens.is_empty() {
-            arguments.argument(&mut cursor)?;
-            cursor.separator()?;
-        }
-        Ok(arguments)
-    }
-
-    pub fn source(&self) -> Result<&(Span, Source), Failure> {
-        self.source
-            .as_ref()
-            .ok_or_else(|| (Span::call_site(), SOURCES.to_owned()))
-    }
-
-    fn argument(&mut self, cursor: &mut Cursor) -> Result<(), Failure> {
-        let span = cursor.span();
-        let Some(word) = cursor
-            .word()
-            .filter(|word| word != "concat" && word != "env")
-        else {
-            let paths = match (cursor.group(Delimiter::Bracket), cursor.tokens.front()) {
-                (Some(list), _) => self.texts(list)?,
-                (None, Some(TokenTree::Literal(_) | TokenTree::Ident(_))) => {
-                    vec![self.text(cursor)?]
-                }
-                (None, _) => Vec::new(),
-            };
-            if paths.is_empty() {
-                return Err((span, SOURCES.to_owned()));
-            }
-            return self.set_source(span, Source::Files(paths));
+    /// Every string among them.
+    pub fn texts(&self) -> impl Iterator<Item = &Text> {
+        let source: Vec<_> = match &self.source {
+            Source::Files(paths) => paths.iter().collect(),
+            Source::Bundled { first, last, .. } => [first].into_iter().chain(last).collect(),
         };
-        cursor.next();
-        match (&*word, Interface::from_name(&word)) {
-            (_, Some(interface)) => {
-                cursor.expect("=")?;
-                let first = self.text(cursor)?;
-                let last = if cursor.eat("..=") {
-                    Some(self.text(cursor)?)
-                } else {
-                    None
-                };
-                if cursor.is_at("..") {
-                    return cursor.fail(
-                        "a range names both its ends and includes them, as in \"6.2\"..=\"11.1\"",
-                    );
-                }
-                self.set_source(
-                    span,
-                    Source::Bundled {
-                        interface,
-                        first,
-                        last,
-                    },
-                )?;
-            }
-            ("only", _) => {
-                cursor.expect("=")?;
-                let Some(list) = cursor.group(Delimiter::Bracket) else {
-                    return cursor.fail("expected a list of wire names, as in `only = [\"query-status\", \"job-*\"]`");
-                };
-                let names = self.texts(list)?.into_iter().map(|text| text.value);
-                self.only.get_or_insert_default().extend(names);
-            }
-            ("crate", _) => {
-                cursor.expect("=")?;
-                let path = std::iter::from_fn(|| {
-                    if cursor.is_at(",") {
-                        None
-                    } else {
-                        cursor.next()
-                    }
-                });
-                self.runtime = Some(path.collect());
-            }
-            ("server", _) => self.options.server = true,
-            ("async_server", _) => self.options.async_server = true,
-            _ => {
-                let known = "`qmp`, `qga`, `qsd`, `only`, `server`, `async_server` and `crate`";
-                return Err((
-                    span,
-                    format!("unknown argument `{word}`; beside a path, there are {known}"),
-                ));
-            }
+        source
+            .into_iter()
+            .chain(self.settings.only.iter().flatten())
+    }
+}
+
+/// Reads one argument: a source, which it returns, or one of the `settings`.
+fn argument(input: ParseStream<'_>, settings: &mut Settings) -> Result<Option<(Span, Source)>> {
+    if input.peek(Bracket) {
+        let (span, paths) = Text::parse_list(input)?;
+        if paths.is_empty() {
+            return Err(Error::new(span, SOURCES));
         }
-        Ok(())
+        return Ok(Some((span, Source::Files(paths))));
     }
-
-    fn set_source(&mut self, span: Span, source: Source) -> Result<(), Failure> {
-        let message = "a binding has one schema; for versions of it write a list or a range, and \
-                       give any other schema a module of its own";
-        self.source
-            .replace((span, source))
-            .map_or(Ok(()), |_| Err((span, message.to_owned())))
+    if Text::is_next(input) {
+        return path(input).map(|path| Some((path.span, Source::Files(vec![path]))));
     }
-
-    fn texts(&mut self, mut list: Cursor) -> Result<Vec<Text>, Failure> {
-        let mut texts = Vec::new();
-        while !list.tokens.is_empty() {
-            texts.push(self.text(&mut list)?);
-            list.separator()?;
+    let key = Ident::parse_any(input).map_err(|error| Error::new(error.span(), SOURCES))?;
+    let name = key.to_string();
+    if let Some(interface) = Interface::from_name(&name) {
+        input.parse::<Token![=]>()?;
+        let (first, last) = (input.parse()?, range_end(input)?);
+        return Ok(Some((
+            key.span(),
+            Source::Bundled {
+                interface,
+                first,
+                last,
+            },
+        )));
+    }
+    match &*name {
+        "only" => {
+            let example = "`only = [\"query-status\", \"job-*\"]`";
+            settings
+                .only
+                .get_or_insert_default()
+                .extend(list(input, example)?);
         }
-        Ok(texts)
+        "crate" => settings.runtime = Some(crate_path(input)?),
+        "server" => settings.options.server = true,
+        "async_server" => settings.options.async_server = true,
+        _ => {
+            let known = "`qmp`, `qga`, `qsd`, `only`, `server`, `async_server` and `crate`";
+            let message = format!("unknown argument `{name}`; beside a path, there are {known}");
+            return Err(Error::new(key.span(), message));
+        }
     }
+    Ok(None)
+}
 
-    /// A string literal, or `concat!` and `env!` of such. Rustc expands neither for us.
-    fn text(&mut self, cursor: &mut Cursor) -> Result<Text, Failure> {
-        let span = cursor.span();
-        let failure = |message: &str| (span, message.to_owned());
-        let not_a_string = || failure("expected a string in double quotes");
-        let function = match cursor.next() {
-            Some(TokenTree::Literal(literal)) => {
-                let literal = litrs::StringLit::try_from(literal).map_err(|_| not_a_string())?;
-                return Ok(Text {
-                    value: literal.value().to_owned(),
-                    span,
-                });
-            }
-            Some(TokenTree::Ident(name)) if cursor.eat("!") => name.to_string(),
-            _ => return Err(not_a_string()),
-        };
-        let parts = self.texts(
-            cursor
-                .group(Delimiter::Parenthesis)
-                .ok_or_else(not_a_string)?,
-        )?;
-        let value = match (&*function, &parts[..]) {
-            ("concat", _) => parts.iter().map(|part| &*part.value).collect(),
-            ("env", [Text { value: name, .. }] | [Text { value: name, .. }, _]) => {
-                self.variables.push(name.clone());
-                std::env::var(name)
-                    .map_err(|error| failure(&format!("cannot read {name:?}: {error}")))?
-            }
-            _ => return Err(not_a_string()),
-        };
-        Ok(Text { value, span })
+fn path(input: ParseStream<'_>) -> Result<Text> {
+    let path: Text = input.parse()?;
+    let Some(last) = range_end(input)? else {
+        return Ok(path);
+    };
+    let range = format!("{:?}..={:?}", path.value, last.value);
+    let message =
+        format!("a range is of bundled releases, so name their interface: `qmp = {range}`");
+    Err(Error::new(path.span, message))
+}
+
+/// The `..= "11.1"` of a range, if that is next.
+fn range_end(input: ParseStream<'_>) -> Result<Option<Text>> {
+    let misspelt = "a range names both its ends and includes them, as in \"6.2\"..=\"11.1\"";
+    if input.parse::<Option<Token![..=]>>()?.is_some() {
+        input.parse().map(Some)
+    } else if input.peek(Token![..]) {
+        Err(input.error(misspelt))
+    } else {
+        Ok(None)
+    }
+}
+
+/// `= [..]`.
+fn list(input: ParseStream<'_>, example: &str) -> Result<Vec<Text>> {
+    input.parse::<Token![=]>()?;
+    if !input.peek(Bracket) {
+        return Err(input.error(format!("expected a list of strings, as in {example}")));
+    }
+    Ok(Text::parse_list(input)?.1)
+}
+
+/// `= path`. syn's own `Path` would cost every user the build of its feature `derive`.
+fn crate_path(input: ParseStream<'_>) -> Result<TokenStream> {
+    input.parse::<Token![=]>()?;
+    let mut path = TokenStream::new();
+    loop {
+        if input.peek(Token![::]) {
+            path.extend([input.parse::<TokenTree>()?, input.parse()?]);
+        }
+        let not_a_path = |error: Error| Error::new(error.span(), "expected the path of a crate");
+        path.extend([TokenTree::from(
+            Ident::parse_any(input).map_err(not_a_path)?,
+        )]);
+        if !input.peek(Token![::]) {
+            return Ok(path);
+        }
     }
 }

@@ -1,157 +1,159 @@
-//! Gives a bundled binding its docs: the releases that have each item, and a link to the manual.
+//! What all the bundled releases say of a name: for a binding's docs, and for errors.
 
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use super::write::escape;
-use super::{Bundle, Definition, Interface};
+use super::{Bundle, Interface, Record};
 use crate::error::Error;
 use crate::model::{Meta, Model, Payload, Shape};
 use crate::release::{Release, ReleaseSet};
+use crate::select::matches;
 
 const MANUAL: &str = "https://www.qemu.org/docs/master";
 
-/// The forms of one name, each with whether it is in each of the known releases.
+/// The forms that some names have had in one interface.
 struct History<'a> {
     interface: Interface,
     known: &'a [Release],
-    forms: Vec<(&'a Definition, Vec<bool>)>,
+    records: Vec<&'a Record>,
 }
 
+/// Gives each item of a binding for `range` its releases, and a link into QEMU's manual.
+///
+/// A command or event is known by its name, so it gets all the releases that have it. A type is
+/// not: QEMU renames types, and reuses their names. Types and their parts therefore keep what the
+/// merge found on the wire, and only where that is less than the whole range.
 pub(super) fn annotate(
     bundle: &Bundle<'_>,
     interface: Interface,
+    range: &RangeInclusive<Release>,
     model: &mut Model,
 ) -> Result<(), Error> {
     let known = &bundle.releases(interface);
-    let history = |name: &str| {
-        let mut forms = Vec::new();
-        for entry in bundle.entries.get(name).into_iter().flatten() {
-            let record = entry.record()?;
-            forms.push((
-                &record.definition,
-                known
-                    .iter()
-                    .map(|&release| record.is_in(interface, release))
-                    .collect(),
-            ));
-        }
-        Ok::<_, Error>(History {
-            interface,
-            known,
-            forms,
-        })
-    };
+    let in_range = Vec::from_iter(known.iter().copied().filter(|it| range.contains(it)));
+    let whole_range = Some(ReleaseSet::of(&in_range, |_| true));
+    let history = |name: &str| History::of(bundle, interface, known, [name]);
+
     for (name, def) in &mut model.types {
-        let (history, def) = (history(name)?, Rc::make_mut(def));
+        let def = Rc::make_mut(def);
         let (kind, parts): (_, Vec<_>) = match &mut def.shape {
-            Shape::Enum(values) => (
-                "enum",
-                values.iter_mut().map(|v| (&v.name, &mut v.meta)).collect(),
-            ),
+            Shape::Enum(values) => ("enum", values.iter_mut().map(|it| &mut it.meta).collect()),
             Shape::Object(object) => (
                 "object",
-                object
-                    .members
-                    .iter_mut()
-                    .map(|m| (&m.name, &mut m.meta))
-                    .collect(),
+                object.members.iter_mut().map(|it| &mut it.meta).collect(),
             ),
             Shape::Alternate(branches) => (
                 "alternate",
-                branches
-                    .iter_mut()
-                    .map(|b| (&b.name, &mut b.meta))
-                    .collect(),
+                branches.iter_mut().map(|it| &mut it.meta).collect(),
             ),
         };
-        parts
-            .into_iter()
-            .for_each(|(part, meta)| history.date(meta, Some(part)));
-        history.describe(kind, name, &mut def.meta);
+        forget_releases(parts, &def.meta.releases);
+        forget_releases([&mut def.meta], &whole_range);
+        def.meta.link = Some(history(name)?.link(kind, name));
     }
-    let commands = model
-        .commands
-        .values_mut()
-        .map(Rc::make_mut)
-        .map(|c| ("command", &c.name, &mut c.meta, &mut c.arguments));
-    let events = model
-        .events
-        .values_mut()
-        .map(Rc::make_mut)
-        .map(|e| ("event", &e.name, &mut e.meta, &mut e.data));
+    let commands = model.commands.values_mut().map(Rc::make_mut);
+    let commands = commands.map(|it| ("command", &it.name, &mut it.meta, &mut it.arguments));
+    let events = model.events.values_mut().map(Rc::make_mut);
+    let events = events.map(|it| ("event", &it.name, &mut it.meta, &mut it.data));
     for (kind, name, meta, payload) in commands.chain(events) {
-        let history = history(name)?;
-        history.describe(kind, name, meta);
         if let Payload::Inline(object) = payload {
-            object
-                .members
-                .iter_mut()
-                .for_each(|member| history.date(&mut member.meta, Some(&member.name)));
+            forget_releases(
+                object.members.iter_mut().map(|it| &mut it.meta),
+                &meta.releases,
+            );
         }
+        let history = history(name)?;
+        meta.releases = Some(history.releases());
+        meta.link = Some(history.link(kind, name));
     }
     Ok(())
 }
 
-/// Whether a definition has a member, value or branch of this name.
-fn has_part(definition: &Definition, name: &str) -> bool {
-    let payload = match definition {
-        Definition::Command(command) => &command.arguments,
-        Definition::Event(event) => &event.data,
-        Definition::Type(def) => {
-            return match &def.shape {
-                Shape::Enum(values) => values.iter().any(|value| value.name == name),
-                Shape::Object(object) => object.member(name).is_some(),
-                Shape::Alternate(branches) => branches.iter().any(|branch| branch.name == name),
-            };
-        }
-    };
-    matches!(payload, Payload::Inline(object) if object.member(name).is_some())
+/// Drops the notes on releases that say no more than `implied`.
+fn forget_releases<'a>(
+    items: impl IntoIterator<Item = &'a mut Meta>,
+    implied: &Option<ReleaseSet>,
+) {
+    for meta in items.into_iter().filter(|meta| meta.releases == *implied) {
+        meta.releases = None;
+    }
 }
 
-impl History<'_> {
-    /// Widens the releases that a merge found for the definition, or its `part`, to all known ones.
-    fn date(&self, meta: &mut Meta, part: Option<&str>) {
-        let having = self
-            .forms
-            .iter()
-            .filter(|(form, _)| part.is_none_or(|part| has_part(form, part)));
-        let mut has = vec![false; self.known.len()];
-        for (_, is_in) in having {
-            // Plain indexing, since this runs unoptimised for every member.
-            let mut index = 0;
-            while index < is_in.len() {
-                has[index] |= is_in[index];
-                index += 1;
-            }
-        }
-        let merged = meta.releases.take();
-        let was_merged = |index: usize| {
-            merged
-                .as_ref()
-                .is_some_and(|set| set.contains(self.known[index]))
-        };
-        meta.releases = Some(ReleaseSet::of(self.known, |index| {
-            has[index] || was_merged(index)
-        }));
+/// Help for a `pattern` that matches nothing in a range of `interface`, if other releases or
+/// another interface have a match.
+pub(super) fn where_else(
+    bundle: &Bundle<'_>,
+    interface: Interface,
+    pattern: &str,
+) -> Option<String> {
+    let names = bundle.entries.keys().copied();
+    let names: BTreeSet<_> = names.filter(|name| matches(pattern, name)).collect();
+    let having = |interface| {
+        let known = bundle.releases(interface);
+        let releases = History::of(bundle, interface, &known, names.iter().copied())
+            .ok()?
+            .releases();
+        (!releases.0.is_empty()).then_some(releases)
+    };
+    if let Some(releases) = having(interface) {
+        return Some(format!(
+            "it is only in QEMU {releases}; widen the range, or leave it out"
+        ));
+    }
+    let other = Interface::ALL
+        .iter()
+        .find(|&&other| having(other).is_some())?;
+    Some(format!(
+        "it is in `{other}`, not `{interface}`; give that a binding of its own"
+    ))
+}
+
+impl<'a> History<'a> {
+    fn of<'n>(
+        bundle: &'a Bundle<'_>,
+        interface: Interface,
+        known: &'a [Release],
+        names: impl IntoIterator<Item = &'n str>,
+    ) -> Result<Self, Error> {
+        let entries = names
+            .into_iter()
+            .filter_map(|name| bundle.entries.get(name))
+            .flatten();
+        let records = entries
+            .map(|entry| entry.record())
+            .collect::<Result<_, _>>()?;
+        Ok(Self {
+            interface,
+            known,
+            records,
+        })
     }
 
-    fn describe(&self, kind: &str, name: &str, meta: &mut Meta) {
-        self.date(meta, None);
+    fn form_in(&self, release: Release) -> Option<&Record> {
+        self.records
+            .iter()
+            .copied()
+            .find(|record| record.is_in(self.interface, release))
+    }
+
+    fn releases(&self) -> ReleaseSet {
+        ReleaseSet::of(self.known, |index| {
+            self.form_in(self.known[index]).is_some()
+        })
+    }
+
+    fn link(&self, kind: &str, name: &str) -> String {
         let (page, space) = match self.interface {
             Interface::Qmp => ("qemu-qmp-ref", "QMP"),
             Interface::Qga => ("qemu-ga-ref", "QGA"),
             Interface::Qsd => ("qemu-storage-daemon-qmp-ref", "QSD"),
         };
         // The manual has an anchor only for what is in the newest release.
-        let current = self
-            .forms
-            .iter()
-            .find(|(_, is_in)| is_in.last() == Some(&true));
-        let anchor = current.and_then(|(form, _)| form.meta().module.as_deref());
-        let anchor = anchor.map(|module| format!("#{kind}-{space}-{}.{name}", escape(module)));
-        meta.link = Some(format!(
-            "{MANUAL}/interop/{page}.html{}",
-            anchor.unwrap_or_default()
-        ));
+        let current = self.known.last().and_then(|&newest| self.form_in(newest));
+        let module = current.and_then(|record| record.definition.meta().module.as_deref());
+        let anchor = module.map(|module| format!("#{kind}-{space}-{}.{name}", escape(module)));
+        format!("{MANUAL}/interop/{page}.html{}", anchor.unwrap_or_default())
     }
 }

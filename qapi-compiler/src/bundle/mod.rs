@@ -3,6 +3,7 @@
 mod history;
 mod import;
 mod read;
+mod snapshot;
 mod write;
 
 use std::cell::OnceCell;
@@ -12,10 +13,10 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use crate::error::{Error, Fault};
-use crate::merge::{Version, merge};
-use crate::model::{Command, Event, Meta, Model, TypeDef};
-use crate::select::{Selection, reached_types};
+use crate::model::{Command, Event, Meta, TypeDef};
+use crate::pipeline::{Input, compile};
 use crate::{Release, Schema};
+use snapshot::Snapshot;
 
 /// The first line of the file. A change of format gets a new number, and keeps reading this one.
 const FORMAT_LINE: &str = "qapi-interfaces 1";
@@ -147,7 +148,8 @@ impl<'a> Bundle<'a> {
         let bundle = read::index(text)?;
         for &interface in Interface::ALL {
             for release in bundle.releases(interface) {
-                read::check(&bundle.model(interface, release, None)?, interface, release)?;
+                let model = bundle.input(interface, release).definitions.whole()?;
+                read::check(&model, interface, release)?;
             }
         }
         bundle
@@ -215,89 +217,30 @@ impl<'a> Bundle<'a> {
             )
             .into());
         }
-        let selection = only.map(Selection);
-        let releases = self
-            .releases(interface)
-            .into_iter()
-            .filter(|release| range.contains(release));
-        let version = |release, selection| {
-            Ok(Version {
-                release,
-                label: release.to_string(),
-                model: self.model(interface, release, selection)?,
-            })
-        };
-        let versions = releases
-            .clone()
-            .map(|release| version(release, selection))
-            .collect::<Result<Vec<_>, Error>>()?;
-        let mut model = merge(&versions)?;
-        if let Some(selection) = selection.filter(|selection| selection.check([&model]).is_err()) {
-            // Only the whole interface can tell which name was meant.
-            let whole = releases
-                .map(|release| self.model(interface, release, None))
-                .collect::<Result<Vec<_>, _>>()?;
-            selection.check(&whole)?;
-        }
-        if versions.len() > 1 {
-            crate::check_model(&model)?;
-        }
-        history::annotate(self, interface, &mut model)?;
+        let releases = self.releases(interface).into_iter();
+        let inputs: Vec<_> = (releases.filter(|release| range.contains(release)))
+            .map(|release| self.input(interface, release))
+            .collect();
+        let elsewhere = |pattern: &str| history::where_else(self, interface, pattern);
+        let mut model = compile(&inputs, only, &elsewhere)?;
+        history::annotate(self, interface, &range, &mut model)?;
         Ok(Schema {
             model,
             files: BTreeSet::new(),
-            release: versions.last().map(|version| version.release),
+            release: Some(last),
         })
     }
 
-    /// The form that `entries`, which are of one name, have in a release.
-    fn find<'e>(
-        entries: &'e [Entry<'_>],
-        interface: Interface,
-        release: Release,
-    ) -> Result<Option<&'e Definition>, Error> {
-        for entry in entries {
-            let record = entry.record()?;
-            if record.is_in(interface, release) {
-                return Ok(Some(&record.definition));
-            }
+    /// One interface of one release, for the pipeline.
+    pub(crate) fn input(&self, interface: Interface, release: Release) -> Input<'_> {
+        Input {
+            release,
+            label: release.to_string(),
+            definitions: Box::new(Snapshot {
+                bundle: self,
+                interface,
+                release,
+            }),
         }
-        Ok(None)
-    }
-
-    fn model(
-        &self,
-        interface: Interface,
-        release: Release,
-        only: Option<Selection<'_>>,
-    ) -> Result<Model, Error> {
-        let (mut types, mut commands, mut events) = (Vec::new(), Vec::new(), Vec::new());
-        for (&name, entries) in &self.entries {
-            if only.is_some_and(|only| {
-                !entries.iter().any(|entry| entry.is_message) || !only.contains(name)
-            }) {
-                continue;
-            }
-            match Self::find(entries, interface, release)?.cloned() {
-                Some(Definition::Type(def)) => types.push((name.to_owned(), def)),
-                Some(Definition::Command(command)) => commands.push((name.to_owned(), command)),
-                Some(Definition::Event(event)) => events.push((name.to_owned(), event)),
-                None => {}
-            }
-        }
-        let mut model = Model {
-            types: BTreeMap::from_iter(types),
-            commands: BTreeMap::from_iter(commands),
-            events: BTreeMap::from_iter(events),
-        };
-        if only.is_some() {
-            model.types = reached_types(&model, |name| {
-                match Self::find(self.entries.get(name)?, interface, release) {
-                    Ok(Some(Definition::Type(def))) => Some(def.clone()),
-                    _ => None,
-                }
-            });
-        }
-        Ok(model)
     }
 }

@@ -1,98 +1,96 @@
 //! Alternates: enums whose variant is chosen by the JSON kind of the value.
 
-use std::fmt::Write;
+use proc_macro2::TokenStream;
+use quote::quote;
 
 use super::Emitter;
-use super::docs::Item;
-use crate::model::{Builtin, JsonKind, Member, TypeDef, TypeRef};
-use crate::names;
+use crate::lower::{Alternate, AlternateBranch, Name, Type};
+use crate::model::{Builtin, JsonKind};
 
-const NULL: TypeRef = TypeRef::Builtin(Builtin::Null);
+impl Emitter<'_> {
+    pub(super) fn alternate(
+        self,
+        Alternate {
+            name,
+            origin,
+            branches,
+        }: &Alternate<'_>,
+    ) -> TokenStream {
+        let docs = self.docs(origin, name, "");
+        let variants = branches.iter().map(
+            |AlternateBranch {
+                 name,
+                 origin,
+                 kind,
+                 value,
+             }| {
+                let docs = self.docs(origin, name, &format!("On the wire: {kind}."));
+                let stored = self.scope.stored(value);
+                match kind {
+                    JsonKind::Null => quote!(#docs #name,),
+                    _ => quote!(#docs #name(#stored),),
+                }
+            },
+        );
+        let conversions = branches
+            .iter()
+            .map(|branch| self.branch_conversions(name, branch));
+        let views = branches
+            .iter()
+            .map(|AlternateBranch { name, kind, .. }| match kind {
+                JsonKind::Null => quote!(Self::#name => rt::View::Null,),
+                _ => quote!(Self::#name(value) => rt::Wire::view(value),),
+            });
+        let codec = self.wire_impl(name, &decode(branches), &quote!(match self { #(#views)* }));
+        quote! {
+            #docs
+            #[derive(Debug, Clone, PartialEq)]
+            pub enum #name { #(#variants)* }
+            #(#conversions)*
+            #codec
+        }
+    }
 
-/// A branch's variant. That of null is always `Null`.
-pub(crate) fn variant(branch: &Member) -> String {
-    if branch.ty == NULL {
-        "Null".to_owned()
-    } else {
-        names::variant(&branch.name)
+    fn branch_conversions(self, alternate: &Name, branch: &AlternateBranch<'_>) -> TokenStream {
+        let AlternateBranch {
+            name, kind, value, ..
+        } = branch;
+        let (pattern, body) = match (kind, value.is_boxed) {
+            (JsonKind::Null, _) => (quote!(_), quote!(Self::#name)),
+            (_, true) => (quote!(value), quote!(Self::#name(Box::new(value)))),
+            (_, false) => (quote!(value), quote!(Self::#name(value))),
+        };
+        let owned = self.conversion(&self.scope.ty(&value.ty), alternate, &pattern, &body);
+        let borrowed = (value.ty == Type::Builtin(Builtin::Str)).then(|| {
+            let body = quote!(Self::#name(value.to_owned()));
+            self.conversion(&quote!(&str), alternate, &pattern, &body)
+        });
+        quote!(#owned #borrowed)
     }
 }
 
-impl Emitter<'_> {
-    pub(super) fn alternate(&mut self, def: &TypeDef, name: &str, branches: &[Member]) {
-        let kind_of = |branch| {
-            self.model
-                .json_kind(branch)
-                .expect("a branch has one JSON kind")
+fn decode(branches: &[AlternateBranch<'_>]) -> TokenStream {
+    let arms = branches.iter().map(|AlternateBranch { name, kind, .. }| {
+        let kind = match kind {
+            JsonKind::Null => return quote!(rt::JsonKind::Null => Self::#name,),
+            JsonKind::Bool => quote!(Bool),
+            JsonKind::Number => quote!(Number),
+            JsonKind::String => quote!(String),
+            JsonKind::Array => quote!(Array),
+            JsonKind::Object => quote!(Object),
         };
-        let mut by_kind: Vec<_> = branches
-            .iter()
-            .map(|branch| (kind_of(&branch.ty), branch))
-            .collect();
-
-        self.docs(Item::definition("alternate", &def.name, &def.meta), name);
-        line!(
-            self,
-            "#[derive(Debug, Clone, PartialEq)] pub enum {name} {{"
-        );
-        let (mut decode, mut view) = (String::new(), String::new());
-        for &(kind, branch) in &by_kind {
-            let variant = variant(branch);
-            let on_the_wire = format!("On the wire: {kind}.");
-            let item = Item::part("branch", &branch.name, &branch.meta, &def.meta);
-            self.docs(item.noting(&on_the_wire), &variant);
-            if kind == JsonKind::Null {
-                line!(self, "Null,");
-                decode.push_str("rt::JsonKind::Null => Self::Null,");
-                view.push_str("Self::Null => rt::View::Null,");
-            } else {
-                let stored = self.stored_type(Some(def), &branch.ty);
-                line!(self, "{variant}({stored}),");
-                let _ = write!(
-                    decode,
-                    "rt::JsonKind::{kind:?} => input.variant(Self::{variant}),"
-                );
-                let _ = write!(view, "Self::{variant}(value) => rt::Wire::view(value),");
-            }
-        }
-        line!(self, "}}");
-
-        for branch in branches {
-            self.branch_conversions(def, name, branch);
-        }
-
-        // The placeholder is of the simplest branch, since an object might hold this type again.
-        by_kind.sort_by_key(|&(kind, _)| kind);
-        let kinds: Vec<_> = by_kind.iter().map(|(kind, _)| kind.to_string()).collect();
-        let refuse = format!("input.refuse({:?})", kinds.join(" or "));
-        let _ = match by_kind[0] {
-            (JsonKind::Null, _) => write!(decode, "_ => {{ {refuse}; Self::Null }}"),
-            (_, simplest) => write!(
-                decode,
-                "_ => {refuse}.variant(Self::{}),",
-                variant(simplest)
-            ),
-        };
-        self.wire_impl(
-            name,
-            &format!("match input.kind() {{ {decode} }}"),
-            &format!("match self {{ {view} }}"),
-        );
-    }
-
-    fn branch_conversions(&mut self, def: &TypeDef, name: &str, branch: &Member) {
-        let variant = variant(branch);
-        let source = self.scope.rust_type(&branch.ty);
-        let body = if branch.ty == NULL {
-            "Self::Null".to_owned()
-        } else if self.boxes.is_boxed(def, &branch.ty) {
-            format!("Self::{variant}(Box::new(value))")
-        } else {
-            format!("Self::{variant}(value)")
-        };
-        self.conversion(&source, name, &body);
-        if branch.ty == TypeRef::Builtin(Builtin::Str) {
-            self.conversion("&str", name, &format!("Self::{variant}(value.to_owned())"));
-        }
-    }
+        quote!(rt::JsonKind::#kind => input.variant(Self::#name),)
+    });
+    let mut by_kind: Vec<_> = branches.iter().collect();
+    by_kind.sort_by_key(|branch| branch.kind);
+    let expected = Vec::from_iter(by_kind.iter().map(|it| it.kind.to_string())).join(" or ");
+    // A refused value still needs a placeholder. It is of the simplest branch, since an object
+    // might hold this alternate again.
+    let refusal = by_kind
+        .first()
+        .map(|AlternateBranch { name, kind, .. }| match kind {
+            JsonKind::Null => quote!({ input.refuse(#expected); Self::#name }),
+            _ => quote!(input.refuse(#expected).variant(Self::#name),),
+        });
+    quote!(match input.kind() { #(#arms)* _ => #refusal })
 }

@@ -19,6 +19,12 @@ pub(super) fn one_line(text: &str) -> String {
     markdown
 }
 
+/// The first paragraph of a comment, if it has any.
+pub(super) fn summary(doc: &str) -> Option<String> {
+    let paragraph = doc.trim_start().split("\n\n").next()?;
+    Some(from_schema(paragraph)).filter(|summary| !summary.is_empty())
+}
+
 pub(super) fn from_schema(doc: &str) -> String {
     if doc.is_empty() {
         return String::new();

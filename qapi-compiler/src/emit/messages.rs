@@ -1,13 +1,15 @@
-//! The modules `commands` and `events`, and the trait `Commands`.
+//! The modules `commands` and `events`.
 
-use std::fmt::Write;
+use std::iter::once;
 
-use super::docs::Item;
-use super::scope::Scope;
-use super::structure::{EXTRA_FIELD, Field};
-use super::{Emitter, PRELUDE};
-use crate::model::{Command, Meta, Payload, TypeRef};
-use crate::names::{self, UNRECOGNIZED};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+use super::impls::{read_method, write_method};
+use super::{Emitter, Item, child_imports};
+use crate::lower::{Command, Message, Name, Role, Struct};
+use crate::model::Meta;
+use crate::release::{Release, Span};
 
 /// What differs between commands and events.
 struct Family {
@@ -32,267 +34,275 @@ const EVENTS: Family = Family {
     payload_key: "data",
 };
 
-fn releases_constant(meta: &Meta) -> String {
-    let Some(releases) = &meta.releases else {
-        return String::new();
-    };
-    let mut spans = String::new();
-    for span in &releases.0 {
-        let (first, last) = (
-            (span.first.major, span.first.minor),
-            (span.last.major, span.last.minor),
-        );
-        let _ = if span.is_open {
-            write!(spans, "rt::Span::since{first:?},")
-        } else {
-            write!(spans, "rt::Span::between({first:?}, {last:?}),")
-        };
-    }
-    format!("const RELEASES: rt::Releases = rt::releases(&[{spans}]);")
-}
-
 impl<'a> Emitter<'a> {
-    pub(super) fn commands(&mut self) {
-        let commands = &self.model.commands;
-        self.doc("A type for each command, which holds its arguments.");
-        self.open_module("commands", commands.keys());
-        for command in commands.values() {
-            let Command {
-                name: wire_name,
-                meta,
-                arguments,
-                returns,
-                flags,
-            } = &**command;
-            let name = self.message(&COMMANDS, wire_name, meta, arguments, flags.open_arguments);
-            let returns = self.scope.return_type(returns.as_ref());
-            line!(
-                self,
-                "impl rt::Command for {name} {{ const NAME: &'static str = {wire_name:?}; type Returns = {returns};"
-            );
-            for (is_set, constant) in [
-                (flags.allow_oob, "ALLOW_OOB: bool = true"),
-                (flags.allow_preconfig, "ALLOW_PRECONFIG: bool = true"),
-                (flags.silent_success, "SUCCESS_RESPONSE: bool = false"),
-            ] {
-                if is_set {
-                    line!(self, "const {constant};");
+    pub(super) fn commands(self) -> Item<'a> {
+        let commands = self.binding.commands.iter();
+        let structs = commands.clone().map(|command| &command.message.item);
+        let emitter = self.child(structs.clone().map(|item| &item.name));
+        let each = commands.flat_map(move |command| {
+            let traits = Item::Tokens(emitter.command_traits(command));
+            emitter
+                .structure(&command.message.item, "")
+                .into_iter()
+                .chain([traits])
+        });
+        let doc = self.doc("A type for each command, which holds its arguments.");
+        let items = once(child_imports())
+            .chain(each)
+            .chain(emitter.any_message(&COMMANDS, structs));
+        Item::block(quote!(#doc pub mod commands), items)
+    }
+
+    pub(super) fn events(self) -> Item<'a> {
+        let events = self.binding.events.iter();
+        let structs = events.clone().map(|event| &event.item);
+        let emitter = self.child(structs.clone().map(|item| &item.name));
+        let each = events.flat_map(move |event| {
+            let traits = Item::Tokens(emitter.event_traits(event));
+            emitter
+                .structure(&event.item, "")
+                .into_iter()
+                .chain([traits])
+        });
+        let result = emitter.scope.prelude("Result");
+        let from_event = quote! {
+            #[automatically_derived]
+            impl rt::FromEvent for AnyEvent {
+                #[inline]
+                fn accepts(_: &str) -> bool { true }
+                #[inline]
+                fn from_event(message: &rt::Message<'_>) -> #result<Self, rt::DecodeError> {
+                    rt::any_event(message, Self::from_parts, Self::Unrecognized)
                 }
             }
-            if !self.model.payload(arguments).members.is_empty() {
-                let (option, some) = (self.scope.option, self.scope.some);
-                line!(
-                    self,
-                    "#[inline] fn as_object(&self) -> {option}<&dyn rt::Object> {{ {some}(self) }}"
-                );
-            }
-            line!(self, "{} }}", releases_constant(meta));
-            if flags.allow_oob {
-                line!(self, "impl rt::OobCommand for {name} {{}}");
-            }
-        }
-        self.any_message(
-            &COMMANDS,
-            commands
-                .values()
-                .map(|command| (&*command.name, &command.meta)),
-        );
-        self.close_module();
-    }
-
-    pub(super) fn events(&mut self) {
-        let events = &self.model.events;
-        self.doc("A type for each event, which holds its data.");
-        self.open_module("events", events.keys());
-        for (wire_name, event) in events {
-            let name = self.message(&EVENTS, wire_name, &event.meta, &event.data, false);
-            let releases = releases_constant(&event.meta);
-            line!(
-                self,
-                "impl rt::Event for {name} {{ const NAME: &'static str = {wire_name:?}; {releases} }}"
-            );
-        }
-        self.any_message(
-            &EVENTS,
-            events.values().map(|event| (&*event.name, &event.meta)),
-        );
-        let result = self.scope.result;
-        line!(
-            self,
-            "impl rt::FromEvent for AnyEvent {{
-                #[inline] fn accepts(_: &str) -> bool {{ true }}
-                #[inline] fn from_event(message: &rt::Message<'_>) -> {result}<Self, rt::DecodeError> {{
-                    rt::any_event(message, Self::from_parts, Self::{UNRECOGNIZED})
-                }}
-            }}"
-        );
-        self.close_module();
-    }
-
-    fn open_module(&mut self, module: &str, wire_names: impl Iterator<Item = &'a String>) {
-        let items: Vec<_> = wire_names.map(|name| names::message_type(name)).collect();
-        self.scope = Scope::child(&items);
-        line!(self, "pub mod {module} {{ use super::rt; {PRELUDE}");
-    }
-
-    pub(super) fn close_module(&mut self) {
-        line!(self, "}}");
-        self.scope = Scope::root();
-    }
-
-    /// A struct's members are the message's own fields; a union is its one field.
-    fn payload_fields(
-        &self,
-        family: &Family,
-        meta: &'a Meta,
-        payload: &'a Payload,
-    ) -> Vec<Field<'a>> {
-        let object = self.model.payload(payload);
-        let Payload::Named(type_name) = payload else {
-            return object
-                .members
-                .iter()
-                .map(|member| self.field(None, member, meta))
-                .collect();
         };
-        let def = &*self.model.types[type_name];
-        let type_meta = &def.meta;
-        if object.variants.is_none() {
-            // Boxed as in the struct, so that one converts into the other.
-            return object
-                .members
-                .iter()
-                .map(|member| self.field(Some(def), member, type_meta))
-                .collect();
-        }
-        let union = self.scope.rust_type(&TypeRef::Named(type_name.clone()));
-        let item = Item::part("union", type_name, type_meta, type_meta);
-        vec![Field::flat(family.payload_key.to_owned(), item, union)]
+        let doc = self.doc("A type for each event, which holds its data.");
+        let items = once(child_imports())
+            .chain(each)
+            .chain(emitter.any_message(&EVENTS, structs))
+            .chain([Item::Tokens(from_event)]);
+        Item::block(quote!(#doc pub mod events), items)
     }
 
-    /// The struct of one command or event. Returns its name.
-    fn message(
-        &mut self,
-        family: &Family,
-        wire_name: &str,
-        meta: &'a Meta,
-        payload: &'a Payload,
-        is_open: bool,
-    ) -> String {
-        let name = names::message_type(wire_name);
-        let fields = self.payload_fields(family, meta, payload);
-        self.docs(Item::definition(family.noun, wire_name, meta), &name);
-        self.structure(&name, &fields, is_open);
-        if let Payload::Named(type_name) = payload {
-            let body = if self.model.payload(payload).variants.is_some() {
-                "Self::new(value)".to_owned()
-            } else {
-                let moved = fields
-                    .iter()
-                    .map(|Field { name, .. }| format!("{name}: value.{name},"));
-                let extra = is_open.then(|| format!("{EXTRA_FIELD}: rt::JsonMap::new()"));
-                format!("Self {{ {} }}", moved.chain(extra).collect::<String>())
-            };
-            let source = self.scope.rust_type(&TypeRef::Named(type_name.clone()));
-            self.conversion(&source, &name, &body);
+    fn command_traits(self, command: &Command<'_>) -> TokenStream {
+        let Command { message, flags, .. } = command;
+        let Struct {
+            name,
+            origin,
+            fields,
+            ..
+        } = &message.item;
+        let wire_name = origin.wire_name;
+        let returns = self.scope.return_type(command.returns.as_ref());
+        let oob = flags.allow_oob.then(|| {
+            quote!(
+                const ALLOW_OOB: bool = true;
+            )
+        });
+        let preconfig = flags.allow_preconfig.then(|| {
+            quote!(
+                const ALLOW_PRECONFIG: bool = true;
+            )
+        });
+        let silent = flags.silent_success.then(|| {
+            quote!(
+                const SUCCESS_RESPONSE: bool = false;
+            )
+        });
+        let releases = releases_constant(origin.meta);
+        let as_object = (!fields.is_empty()).then(|| self.as_object());
+        let oob_impl = flags
+            .allow_oob
+            .then(|| quote!(impl rt::OobCommand for #name {}));
+        let from_payload = self.payload_to_message(message);
+        let into_payload = command.is_payload.then(|| self.message_to_payload(message));
+        quote! {
+            #from_payload
+            #into_payload
+            #[automatically_derived]
+            impl rt::Command for #name {
+                const NAME: &'static str = #wire_name;
+                type Returns = #returns;
+                #oob #preconfig #silent #releases #as_object
+            }
+            #oob_impl
         }
-        name
     }
 
+    /// The method of `rt::Command` by which a command is written without serde.
+    pub(super) fn as_object(self) -> TokenStream {
+        let (option, some) = (self.scope.prelude("Option"), self.scope.prelude("Some"));
+        quote! {
+            #[inline]
+            fn as_object(&self) -> #option<&dyn rt::Object> { #some(self) }
+        }
+    }
+
+    fn event_traits(self, event: &Message<'_>) -> TokenStream {
+        let Struct { name, origin, .. } = &event.item;
+        let (wire_name, releases) = (origin.wire_name, releases_constant(origin.meta));
+        let from_payload = self.payload_to_message(event);
+        quote! {
+            #from_payload
+            #[automatically_derived]
+            impl rt::Event for #name {
+                const NAME: &'static str = #wire_name;
+                #releases
+            }
+        }
+    }
+
+    /// `From` the type that the schema gives as the message's `data`.
+    fn payload_to_message(self, Message { item, payload }: &Message<'_>) -> Option<TokenStream> {
+        let source = self.scope.named(payload.as_ref()?);
+        let body = if union_field(item).is_some() {
+            quote!(Self::new(value))
+        } else {
+            let names = item.fields.iter().map(|field| &field.name);
+            let extra = item.is_open.then(|| quote!(extra: rt::JsonMap::new()));
+            quote!(Self { #(#names: value.#names,)* #extra })
+        };
+        let pattern = if item.fields.is_empty() {
+            quote!(_)
+        } else {
+            quote!(value)
+        };
+        Some(self.conversion(&source, &item.name, &pattern, &body))
+    }
+
+    /// The way back. It is a trait of ours, since users may have written this `From` themselves.
+    fn message_to_payload(self, Message { item, payload }: &Message<'_>) -> Option<TokenStream> {
+        let (name, target) = (&item.name, self.scope.named(payload.as_ref()?));
+        let names = item.fields.iter().map(|field| &field.name);
+        let body = match union_field(item) {
+            Some(field) => quote!(self.#field),
+            None => quote!(#target { #(#names: self.#names),* }),
+        };
+        Some(quote! {
+            #[automatically_derived]
+            impl rt::IntoPayload<#target> for #name {
+                #[inline]
+                fn into_payload(self) -> #target { #body }
+            }
+        })
+    }
+
+    /// `AnyCommand` or `AnyEvent`.
     fn any_message(
-        &mut self,
-        family: &Family,
-        messages: impl Iterator<Item = (&'a str, &'a Meta)>,
-    ) {
+        self,
+        family: &'static Family,
+        messages: impl Iterator<Item = &'a Struct<'a>> + Clone + 'a,
+    ) -> [Item<'a>; 3] {
         let Family {
             noun,
-            any_type,
             name_keys,
             payload_key,
+            ..
         } = family;
-        let name_key = name_keys[0];
-        self.doc(&format!(
+        let (any_type, name_key) = (Name(family.any_type.to_owned()), name_keys[0]);
+        let doc = self.doc(&format!(
             "Any {noun} of the schema. With serde it is an object of `{name_key}` and `{payload_key}`."
         ));
-        line!(
-            self,
-            "#[derive(Debug, Clone, PartialEq)] #[non_exhaustive] pub enum {any_type} {{"
-        );
-        let (mut from_parts, mut parts) = (String::new(), String::new());
-        for (wire_name, meta) in messages {
-            let name = names::message_type(wire_name);
-            self.doc(&format!("The {noun} `{wire_name}`."));
-            self.deprecation(meta);
-            line!(self, "{name}({name}),");
-            let _ = write!(
-                from_parts,
-                "{wire_name:?} => payload.variant(Self::{name}),"
-            );
-            let _ = write!(parts, "Self::{name}(payload) => ({wire_name:?}, payload),");
-        }
-        self.doc("One that the schema lacks. It is written back as it came.");
-        line!(
-            self,
-            "{UNRECOGNIZED}(rt::UnrecognizedMessage) }} impl {any_type} {{"
-        );
-        self.doc("The name on the wire.");
-        line!(
-            self,
-            "#[inline] pub fn name(&self) -> &str {{ self.parts().0 }}"
-        );
-        self.doc("Decodes a message's payload as the type that its name calls for.");
-        let result = self.scope.result;
-        line!(
-            self,
-            "#[inline] pub fn from_message(message: &rt::Message<'_>) -> {result}<Self, rt::DecodeError> {{
-                rt::any_message(message, Self::from_parts)
-            }}
-            #[inline] fn from_parts(name: &str, payload: rt::Input<'_>) -> Self {{
-                match name {{ {from_parts} _ => Self::{UNRECOGNIZED}(payload.unrecognized_message(name)) }}
-            }}
-            #[inline] fn parts(&self) -> (&str, &dyn rt::Object) {{
-                match self {{ {parts} Self::{UNRECOGNIZED}(message) => (&message.name, &message.payload) }}
-            }} }}"
-        );
-        let read = format!(
-            "let (name, payload) = members.envelope(&{name_keys:?}, {payload_key:?}); Self::from_parts(name, payload)"
-        );
-        let write = format!("output.envelope({name_key:?}, {payload_key:?}, self.parts());");
-        self.object_impl(any_type, &read, &write);
+        let variants = messages.clone().map(|Struct { name, origin, .. }| {
+            let doc = self.doc(&format!("The {noun} `{}`.", origin.wire_name));
+            let deprecation = self.deprecation(origin.meta);
+            quote!(#doc #deprecation #name(#name),)
+        });
+        let unrecognized_doc =
+            self.doc("One that the schema lacks. It is written back as it came.");
+        let declaration = quote! {
+            #doc
+            #[derive(Debug, Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum #any_type {
+                #(#variants)*
+                #unrecognized_doc
+                Unrecognized(rt::UnrecognizedMessage),
+            }
+        };
+        let methods = self.any_message_methods(messages).map(Item::Tokens);
+        let read = read_method(&quote! {
+            let (name, payload) = members.envelope(&[#(#name_keys),*], #payload_key);
+            Self::from_parts(name, payload)
+        });
+        let write = write_method(&quote!(output.envelope(#name_key, #payload_key, self.parts());));
+        [
+            Item::Tokens(declaration),
+            Item::block(quote!(impl #any_type), methods.into_iter()),
+            Item::Tokens(self.object_impl(&any_type, &quote!(#read #write))),
+        ]
     }
 
-    pub(super) fn commands_trait(&mut self) {
-        self.doc(
-            "A method for each command, on every client: `use Commands as _;` brings them in.\n\n\
-             Each takes the required arguments. To give optional ones, pass the command's type \
-             from [`commands`] to the client's `execute`.",
-        );
-        line!(self, "pub trait Commands: rt::Execute {{");
-        for (wire_name, command) in &self.model.commands {
-            let (mut parameters, mut arguments) = (String::new(), String::new());
-            let fields = self.payload_fields(&COMMANDS, &command.meta, &command.arguments);
-            for Field {
-                name, parameter, ..
-            } in fields.iter().filter(|field| field.is_required())
-            {
-                let _ = write!(parameters, "{name}: {parameter},");
-                let _ = write!(arguments, "{name},");
-            }
-            let (method, name) = (names::field(wire_name), names::message_type(wire_name));
-            let returns = self.scope.return_type(command.returns.as_ref());
-            self.doc(&format!("Runs `{wire_name}`: see [`commands::{name}`]."));
-            self.alias(wire_name, &method);
-            self.allow_many_parameters(
-                1 + fields.iter().filter(|field| field.is_required()).count(),
-            );
-            self.deprecation(&command.meta);
-            line!(
-                self,
-                "#[inline] fn {method}(&self, {parameters}) -> Self::Output<{returns}> {{
-                    rt::Execute::submit(self, commands::{name}::new({arguments}))
-                }}"
-            );
-        }
-        line!(self, "}} impl<T: rt::Execute + ?Sized> Commands for T {{}}");
+    fn any_message_methods(
+        self,
+        messages: impl Iterator<Item = &'a Struct<'a>>,
+    ) -> [TokenStream; 3] {
+        let (names, wire_names): (Vec<_>, Vec<_>) = messages
+            .map(|item| (&item.name, item.origin.wire_name))
+            .unzip();
+        let name_doc = self.doc("The name on the wire.");
+        let decode_doc =
+            self.doc("Decodes a message's payload as the type that its name calls for.");
+        let result = self.scope.prelude("Result");
+        [
+            quote! {
+                #name_doc
+                #[inline]
+                pub fn name(&self) -> &str { self.parts().0 }
+
+                #decode_doc
+                #[inline]
+                pub fn from_message(message: &rt::Message<'_>) -> #result<Self, rt::DecodeError> {
+                    rt::any_message(message, Self::from_parts)
+                }
+            },
+            quote! {
+                #[inline]
+                fn from_parts(name: &str, payload: rt::Input<'_>) -> Self {
+                    match name {
+                        #(#wire_names => payload.variant(Self::#names),)*
+                        _ => Self::Unrecognized(payload.unrecognized_message(name)),
+                    }
+                }
+            },
+            quote! {
+                #[inline]
+                fn parts(&self) -> (&str, &dyn rt::Object) {
+                    match self {
+                        #(Self::#names(payload) => (#wire_names, payload),)*
+                        Self::Unrecognized(message) => (&message.name, &message.payload),
+                    }
+                }
+            },
+        ]
     }
+}
+
+/// The one field of a message whose payload is a union.
+fn union_field<'a>(message: &'a Struct<'_>) -> Option<&'a Name> {
+    let field = message.fields.first()?;
+    (field.role == Role::Flat).then_some(&field.name)
+}
+
+/// A release as two arguments.
+pub(super) fn release_numbers(release: Release) -> TokenStream {
+    let [major, minor] = [release.major, release.minor].map(Literal::u32_unsuffixed);
+    quote!(#major, #minor)
+}
+
+fn releases_constant(meta: &Meta) -> Option<TokenStream> {
+    let spans = meta.releases.as_ref()?.0.iter().map(
+        |&Span {
+             first,
+             last,
+             is_open,
+         }| {
+            let (first, last) = (release_numbers(first), release_numbers(last));
+            match is_open {
+                true => quote!(rt::Span::since(#first)),
+                false => quote!(rt::Span::between((#first), (#last))),
+            }
+        },
+    );
+    Some(quote!(const RELEASES: rt::Releases = rt::releases(&[#(#spans),*]);))
 }

@@ -1,37 +1,32 @@
-//! From a checked model to Rust source. Nothing here can fail.
+//! From a lowered [`Binding`] to tokens. Nothing here can fail, or decides a name or a shape.
 //!
-//! The output is text, which rustc's own lexer turns into tokens far faster than an unoptimised
-//! macro can build them. It is safe as text because a schema's strings enter it in two ways
-//! only: as a checked name, or quoted by `{:?}`.
-
-/// Appends a formatted line to the output.
-macro_rules! line {
-    ($emitter:expr, $($format:tt)*) => {
-        $emitter.push_line(format_args!($($format)*))
-    };
-}
+//! Every generated function is `#[inline]` or generic, so that rustc makes machine code only for
+//! those that a program uses. Generated code reaches the runtime as `rt`.
 
 mod alternate;
-mod boxes;
+mod constructors;
 mod docs;
 mod enumeration;
+mod impls;
+mod item;
 mod markdown;
 mod messages;
+mod methods;
 mod scope;
 mod server;
 mod structure;
 mod union;
 
-use std::fmt::{self, Write};
+use std::iter::once;
 
-pub(crate) use alternate::variant as alternate_variant;
-pub(crate) use structure::EXTRA_FIELD;
-pub(crate) use union::{UNTAGGED_VARIANT, has_branch_enum};
+use proc_macro2::TokenStream;
+use quote::quote;
 
-use crate::model::{Model, Shape};
-use crate::{Schema, names};
-use boxes::Boxes;
+pub use item::Item;
 use scope::Scope;
+
+use crate::Schema;
+use crate::lower::{Alias, Binding, Name, TypeItem};
 
 /// What to generate beside the types, commands and events.
 #[derive(Debug, Clone, Default)]
@@ -43,116 +38,100 @@ pub struct Options {
     pub async_server: bool,
 }
 
-/// Opens each generated module, since the caller may have turned the implicit prelude off.
-const PRELUDE: &str = "#[allow(unused_imports)] use ::std::prelude::v1::*;";
-
 /// Who reads the output.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reader {
     /// Only rustc: each item's docs are one attribute, which it handles faster.
     Compiler,
-    /// People too: docs are `///` lines.
+    /// People too: docs have an attribute for each line, which a formatter prints as `///`.
     Person,
 }
 
-/// The items of a binding's module. They expect the runtime to be in scope as `rt`.
-pub(crate) fn emit(schema: &Schema, options: &Options, reader: Reader) -> String {
-    let model = &schema.model;
-    let mut emitter = Emitter {
-        model,
-        boxes: Boxes::new(model),
+/// What all parts of the output depend on.
+#[derive(Clone, Copy)]
+struct Emitter<'a> {
+    schema: &'a Schema,
+    binding: &'a Binding<'a>,
+    reader: Reader,
+    /// The module that is being written.
+    scope: Scope,
+}
+
+/// The module that holds a binding. It is apart from the caller's, which imports all of it, so
+/// that none of the caller's names can capture ours, and the caller's own names win over ours.
+///
+/// `head` is the module's visibility and name, and `imports` bring `rt` into scope.
+pub(crate) fn module<'a>(
+    head: &TokenStream,
+    imports: TokenStream,
+    (schema, binding): (&'a Schema, &'a Binding<'a>),
+    options: &Options,
+    reader: Reader,
+) -> Item<'a> {
+    let emitter = Emitter {
+        schema,
+        binding,
         reader,
-        scope: Scope::root(),
-        output: String::new(),
+        scope: Scope::ROOT,
     };
-    line!(emitter, "{PRELUDE}");
-    for def in model.types.values() {
-        let name = names::type_name(&def.name);
-        match &def.shape {
-            Shape::Enum(values) => emitter.enumeration(def, &name, values),
-            Shape::Alternate(branches) => emitter.alternate(def, &name, branches),
-            Shape::Object(object) => emitter.object(def, &name, object),
+    // Our own impls must name what is deprecated. Elsewhere an `allow` would only clash with a
+    // user's `forbid`.
+    let allow = binding
+        .has_deprecated()
+        .then(|| quote!(#[allow(deprecated)]));
+    let prelude = prelude();
+    let items = once(Item::Tokens(quote!(#imports #prelude)))
+        .chain(
+            binding
+                .types
+                .iter()
+                .flat_map(move |item| emitter.type_item(item)),
+        )
+        .chain(
+            binding
+                .aliases
+                .iter()
+                .map(move |it| Item::Tokens(emitter.alias(it))),
+        )
+        .chain([emitter.commands(), emitter.events()])
+        .chain(emitter.commands_trait())
+        .chain((options.server || options.async_server).then(|| emitter.server(options)));
+    Item::block(quote!(#allow #head), items)
+}
+
+/// Opens each module, since the caller may have turned the implicit prelude off.
+fn prelude() -> TokenStream {
+    quote!(
+        use ::std::prelude::v1::*;
+    )
+}
+
+/// The imports of a module just below the root.
+fn child_imports<'a>() -> Item<'a> {
+    let prelude = prelude();
+    Item::Tokens(quote!(use super::rt; #prelude))
+}
+
+impl<'a> Emitter<'a> {
+    /// The emitter for a module just below the root that defines the types `items`.
+    fn child(self, items: impl Iterator<Item = &'a Name>) -> Self {
+        Self {
+            scope: Scope::child(items),
+            ..self
         }
     }
-    emitter.commands();
-    emitter.events();
-    emitter.commands_trait();
-    if options.server || options.async_server {
-        emitter.server(schema.release, options.async_server);
-    }
-    emitter.output
-}
 
-struct Emitter<'a> {
-    model: &'a Model,
-    boxes: Boxes<'a>,
-    reader: Reader,
-    /// How names are spelt in the module that is being written.
-    scope: Scope,
-    output: String,
-}
-
-impl Emitter<'_> {
-    fn push_line(&mut self, text: fmt::Arguments<'_>) {
-        // Writing to a `String` cannot fail.
-        let _ = self.output.write_fmt(text);
-        self.output.push('\n');
+    fn type_item(self, item: &'a TypeItem<'a>) -> Vec<Item<'a>> {
+        match item {
+            TypeItem::Enum(item) => vec![Item::Tokens(self.enumeration(item))],
+            TypeItem::Struct(item) => self.structure(item, &self.struct_note(item)).into(),
+            TypeItem::Union(item) => self.union(item),
+            TypeItem::Alternate(item) => vec![Item::Tokens(self.alternate(item))],
+        }
     }
 
-    /// serde's traits, each a single call into the runtime.
-    fn serde(&mut self, name: &str) {
-        let result = self.scope.result;
-        line!(
-            self,
-            "impl rt::Serialize for {name} {{
-                fn serialize<S: rt::Serializer>(&self, serializer: S) -> {result}<S::Ok, S::Error> {{
-                    rt::serialize(self, serializer)
-                }}
-            }}
-            impl<'de> rt::Deserialize<'de> for {name} {{
-                fn deserialize<D: rt::Deserializer<'de>>(deserializer: D) -> {result}<Self, D::Error> {{
-                    rt::deserialize(deserializer)
-                }}
-            }}"
-        );
-    }
-
-    /// `rt::Object` from the bodies of its two methods, and serde's traits.
-    ///
-    /// Like every generated function they are `#[inline]`, so that rustc makes machine code only
-    /// for those that a program uses.
-    fn object_impl(&mut self, name: &str, read: &str, write: &str) {
-        let members = if read == "Self {}" { "_" } else { "members" };
-        let output = if write.is_empty() { "_" } else { "output" };
-        line!(
-            self,
-            "impl rt::Object for {name} {{
-                #[inline] fn read({members}: &mut rt::Members<'_>) -> Self {{ {read} }}
-                #[inline] fn write(&self, {output}: &mut dyn rt::Output) {{ {write} }}
-            }}"
-        );
-        self.serde(name);
-    }
-
-    /// `rt::Wire` from the bodies of its two methods, and serde's traits.
-    fn wire_impl(&mut self, name: &str, decode: &str, view: &str) {
-        line!(
-            self,
-            "impl rt::Wire for {name} {{
-                #[inline] fn decode(input: rt::Input<'_>) -> Self {{ {decode} }}
-                #[inline] fn view(&self) -> rt::View<'_> {{ {view} }}
-            }}"
-        );
-        self.serde(name);
-    }
-
-    /// `From<source>`, in which `body` finds its argument as `value`.
-    fn conversion(&mut self, source: &str, target: &str, body: &str) {
-        let from = self.scope.from;
-        let value = if body.contains("value") { "value" } else { "_" };
-        line!(
-            self,
-            "impl {from}<{source}> for {target} {{ #[inline] fn from({value}: {source}) -> Self {{ {body} }} }}"
-        );
+    fn alias(self, Alias { old, new }: &Alias) -> TokenStream {
+        let doc = self.doc(&format!("`{old}` is what older releases call it."));
+        quote!(#doc pub use self::#new as #old;)
     }
 }

@@ -1,129 +1,147 @@
 //! The module `server`: a trait of handlers, its dispatch, and the schema's description.
 
-use super::scope::Scope;
-use super::{Emitter, PRELUDE};
-use crate::release::Release;
-use crate::{introspection, names};
+use std::iter::{empty, once};
 
-/// What differs between the synchronous and the async handlers.
-struct Flavour {
-    handler: &'static str,
-    doc: &'static str,
-    /// The text around a method's `Reply`.
-    returns: (&'static str, &'static str),
-    service: &'static str,
-    service_type: &'static str,
-    outcome: &'static str,
-    /// Ends the names of the runtime's helpers.
-    suffix: &'static str,
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::messages::release_numbers;
+use super::{Emitter, Item, Options, child_imports};
+use crate::introspection;
+use crate::lower::Command;
+use crate::release::Release;
+
+/// A kind of handler.
+#[derive(Clone, Copy, PartialEq)]
+enum Flavour {
+    Synchronous,
+    Async,
 }
 
-const SYNCHRONOUS: Flavour = Flavour {
-    handler: "Handler",
-    doc: "A method for each command, for a blocking or a tokio server.",
-    returns: ("", ""),
-    service: "service",
-    service_type: "Service",
-    outcome: "Outcome",
-    suffix: "",
-};
-
-const ASYNC: Flavour = Flavour {
-    handler: "AsyncHandler",
-    doc: "A method for each command, for a tokio server. Write each as an `async fn`.",
-    returns: ("impl ::std::future::Future<Output = ", "> + Send"),
-    service: "async_service",
-    service_type: "AsyncService",
-    outcome: "PendingOutcome<'a>",
-    suffix: "_async",
-};
-
-impl Emitter<'_> {
-    pub(super) fn server(&mut self, release: Option<Release>, with_async: bool) {
-        self.doc("The server's side: implement [`Handler`](server::Handler), and pass it to [`service`](server::service).");
-        self.scope = Scope::child(&[]);
-        line!(self, "pub mod server {{ use super::rt; {PRELUDE}");
-        self.interface(release);
-        for flavour in [&SYNCHRONOUS]
-            .into_iter()
-            .chain(with_async.then_some(&ASYNC))
-        {
-            self.handler(flavour);
-            self.service(flavour);
+impl Flavour {
+    fn pick<T>(self, synchronous: T, asynchronous: T) -> T {
+        match self {
+            Self::Synchronous => synchronous,
+            Self::Async => asynchronous,
         }
-        self.close_module();
     }
 
-    fn interface(&mut self, release: Option<Release>) {
-        let Release { major, minor } = release.unwrap_or(Release::new(0, 0));
-        let commands = Vec::from_iter(self.model.commands.keys());
-        let schema = introspection::describe(self.model);
-        line!(
-            self,
-            "static INTERFACE: rt::server::built_in::Interface = rt::server::built_in::Interface {{
-                version: rt::Version::new({major}, {minor}, 0),
-                commands: &{commands:?},
-                schema: {schema:?},
-            }};"
+    fn handler(self) -> TokenStream {
+        self.pick(quote!(Handler), quote!(AsyncHandler))
+    }
+
+    /// This flavour's twin of the function `name`.
+    fn function(self, name: &str) -> Ident {
+        format_ident!("{name}{}", self.pick("", "_async"))
+    }
+}
+
+impl<'a> Emitter<'a> {
+    pub(super) fn server(self, options: &Options) -> Item<'a> {
+        let doc = self.doc(
+            "The server's side: implement [`Handler`](server::Handler), and pass it to \
+             [`service`](server::service).",
         );
+        let emitter = self.child(empty());
+        let flavours =
+            once(Flavour::Synchronous).chain(options.async_server.then_some(Flavour::Async));
+        let each =
+            flavours.flat_map(move |it| [emitter.handler(it), Item::Tokens(emitter.service(it))]);
+        let items = [child_imports(), Item::Tokens(emitter.interface())];
+        Item::block(quote!(#doc pub mod server), items.into_iter().chain(each))
     }
 
-    fn handler(&mut self, flavour: &Flavour) {
-        let Flavour {
-            handler,
-            doc,
-            returns: (before, after),
-            suffix,
-            ..
-        } = flavour;
-        self.doc(&format!(
-            "{doc}\n\n\
+    fn interface(self) -> TokenStream {
+        let version = release_numbers(self.schema.release.unwrap_or(Release::new(0, 0)));
+        let commands = self.schema.model.commands.keys();
+        let schema = introspection::describe(&self.schema.model);
+        quote! {
+            static INTERFACE: rt::server::built_in::Interface = rt::server::built_in::Interface {
+                version: rt::Version::new(#version, 0),
+                commands: &[#(#commands),*],
+                schema: #schema,
+            };
+        }
+    }
+
+    fn handler(self, flavour: Flavour) -> Item<'a> {
+        let summary = flavour.pick(
+            "A method for each command, for a blocking or a tokio server.",
+            "A method for each command, for a tokio server. Write each as an `async fn`.",
+        );
+        let doc = self.doc(&format!(
+            "{summary}\n\n\
              One that is left out answers `CommandNotFound`. Arguments have been checked against \
              the schema by the time that a method runs."
         ));
-        line!(
-            self,
-            "#[allow(unused_variables)] pub trait {handler}: Send + Sync + 'static {{"
-        );
-        for (wire_name, command) in &self.model.commands {
-            let (method, name) = (names::field(wire_name), names::message_type(wire_name));
-            let returns = self.scope.return_type(command.returns.as_ref());
-            self.doc(&format!("Answers `{wire_name}`."));
-            line!(
-                self,
-                "fn {method}(&self, context: &rt::server::Context, arguments: super::commands::{name})
-                    -> {before}rt::server::Reply<{returns}>{after} {{ rt::server::missing{suffix}({wire_name:?}) }}"
-            );
-        }
-        line!(self, "}}");
+        let handler = flavour.handler();
+        let methods = self.binding.commands.iter();
+        let methods = methods.map(move |it| Item::Tokens(self.handler_method(flavour, it)));
+        Item::block(
+            quote!(#doc pub trait #handler: Send + Sync + 'static),
+            methods,
+        )
     }
 
-    fn service(&mut self, flavour: &Flavour) {
-        let Flavour {
-            handler,
-            service,
-            service_type,
-            outcome,
-            suffix,
+    fn handler_method(self, flavour: Flavour, command: &Command<'_>) -> TokenStream {
+        let Command {
+            message,
+            method,
+            returns,
             ..
-        } = flavour;
-        self.doc("Makes `handler` ready for a server's `bind`.");
-        line!(
-            self,
-            "pub fn {service}<H: {handler}>(handler: H) -> rt::server::{service_type} {{
-                rt::server::{service_type}::new(&INTERFACE, handler, dispatch{suffix}::<H>)
-            }}
-            #[allow(unused_variables)]
-            fn dispatch{suffix}<'a, H: {handler}>(handler: &'a H, call: rt::server::Call<'a>) -> rt::server::{outcome} {{
-                match call.name() {{"
+        } = command;
+        let (name, wire_name) = (&message.item.name, message.item.origin.wire_name);
+        let doc = self.doc(&format!("Answers `{wire_name}`."));
+        let returns = self.scope.return_type(returns.as_ref());
+        let reply = quote!(rt::server::Reply<#returns>);
+        let reply = flavour.pick(
+            reply.clone(),
+            quote!(impl ::std::future::Future<Output = #reply> + Send),
         );
-        for wire_name in self.model.commands.keys() {
-            let method = names::field(wire_name);
-            line!(
-                self,
-                "{wire_name:?} => call.run{suffix}(handler, H::{method}),"
-            );
+        let missing = flavour.function("missing");
+        quote! {
+            #doc
+            fn #method(&self, context: &rt::server::Context, arguments: super::commands::#name) -> #reply {
+                let _ = (context, arguments);
+                rt::server::#missing(#wire_name)
+            }
         }
-        line!(self, "_ => call.unknown{suffix}(), }} }}");
+    }
+
+    fn service(self, flavour: Flavour) -> TokenStream {
+        let doc = self.doc("Makes `handler` ready for a server's `bind`.");
+        let handler = flavour.handler();
+        let function = flavour.pick(quote!(service), quote!(async_service));
+        let service = flavour.pick(quote!(Service), quote!(AsyncService));
+        let outcome = flavour.pick(quote!(Outcome), quote!(PendingOutcome<'a>));
+        let [dispatch, run, unknown] =
+            ["dispatch", "run", "unknown"].map(|it| flavour.function(it));
+        let commands = &self.binding.commands;
+        let parameter = if commands.is_empty() {
+            quote!(_)
+        } else {
+            quote!(handler)
+        };
+        let arms = commands.iter().map(
+            |Command {
+                 message, method, ..
+             }| {
+                let wire_name = message.item.origin.wire_name;
+                quote!(#wire_name => call.#run(handler, H::#method),)
+            },
+        );
+        quote! {
+            #doc
+            pub fn #function<H: #handler>(handler: H) -> rt::server::#service {
+                rt::server::#service::new(&INTERFACE, handler, #dispatch::<H>)
+            }
+
+            fn #dispatch<'a, H: #handler>(#parameter: &'a H, call: rt::server::Call<'a>) -> rt::server::#outcome {
+                match call.name() {
+                    #(#arms)*
+                    _ => call.#unknown(),
+                }
+            }
+        }
     }
 }

@@ -1,272 +1,249 @@
 //! Structs, with their constructors and setters. Unions with common members, commands and events
 //! are structs too.
 
-use std::fmt::Write;
+use std::iter::once;
 
-use super::Emitter;
-use super::docs::Item;
-use crate::model::{Builtin, Member, Meta, Shape, TypeDef, TypeRef};
-use crate::names;
+use proc_macro2::TokenStream;
+use quote::quote;
 
-/// Where a command with `'gen': false` keeps the arguments that the schema does not list.
-pub(crate) const EXTRA_FIELD: &str = "extra";
+use super::impls::{read_method, write_method};
+use super::{Emitter, Item};
+use crate::lower::{Field, Role, Struct};
 
-/// A field of a generated struct.
-pub(super) struct Field<'a> {
-    pub name: String,
-    item: Item<'a>,
-    role: Role<'a>,
-    /// Its type, but for any `Option`.
-    stored: String,
-    /// The type that a constructor or setter takes, and the conversion of that argument.
-    pub parameter: String,
-    converted: String,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Role<'a> {
-    Required(&'a str),
-    Optional(&'a str),
-    /// An object whose members lie beside the others.
-    Flat,
-}
-
-impl<'a> Field<'a> {
-    pub fn flat(name: String, item: Item<'a>, ty: String) -> Self {
-        Self {
-            converted: name.clone(),
-            parameter: ty.clone(),
-            stored: ty,
-            name,
-            item,
-            role: Role::Flat,
-        }
+impl<'a> Emitter<'a> {
+    /// A struct and its impls. Its docs end with `note`.
+    pub(super) fn structure(self, item: &'a Struct<'a>, note: &str) -> [Item<'a>; 3] {
+        let codec = self.object_impl(&item.name, &codec_methods(item));
+        let traits = self.std_traits(item);
+        [
+            Item::Tokens(self.declaration(item, note)),
+            self.builders(item),
+            Item::Tokens(quote!(#traits #codec)),
+        ]
     }
 
-    pub fn is_required(&self) -> bool {
-        !matches!(self.role, Role::Optional(_))
-    }
-}
-
-impl Emitter<'_> {
-    /// The Rust type of `ty`, boxed if `owner` needs that.
-    pub(super) fn stored_type(&self, owner: Option<&TypeDef>, ty: &TypeRef) -> String {
-        let plain = self.scope.rust_type(ty);
-        match owner {
-            Some(owner) if self.boxes.is_boxed(owner, ty) => {
-                format!("{}<{plain}>", self.scope.boxed)
-            }
-            _ => plain,
+    pub(super) fn declaration(self, item: &Struct<'_>, note: &str) -> TokenStream {
+        let Struct { name, origin, .. } = item;
+        let docs = self.docs(origin, name, note);
+        let debug = (!shares_debug(item)).then(|| quote!(Debug,));
+        let head = quote!(#docs #[derive(#debug Clone, PartialEq)] pub struct #name);
+        if item.is_unit {
+            return quote!(#head;);
         }
-    }
-
-    /// The field of a member of `owner`, or with `None` of a command or event.
-    pub(super) fn field<'m>(
-        &self,
-        owner: Option<&TypeDef>,
-        member: &'m Member,
-        parent: &'m Meta,
-    ) -> Field<'m> {
-        let name = names::field(&member.name);
-        let plain = self.scope.rust_type(&member.ty);
-        let stored = self.stored_type(owner, &member.ty);
-        let converts = member.ty == TypeRef::Builtin(Builtin::Str)
-            || matches!(self.model.shape(&member.ty), Some(Shape::Alternate(_)));
-        let (parameter, converted) = if converts {
-            (
-                format!("impl {}<{plain}>", self.scope.into),
-                format!("{name}.into()"),
-            )
-        } else if stored == plain {
-            (plain, name.clone())
-        } else {
-            (plain, format!("{}::new({name})", self.scope.boxed))
-        };
-        let role = if member.may_be_absent() {
-            Role::Optional
-        } else {
-            Role::Required
-        };
-        let item = Item::part("member", &member.name, &member.meta, parent);
-        Field {
-            name,
-            item,
-            role: role(&member.name),
-            stored,
-            parameter,
-            converted,
-        }
+        let fields = item.fields.iter().map(|field| self.field(field));
+        let extra = item.is_open.then(|| {
+            let doc = self
+                .doc("The arguments that the schema does not list, such as a device's properties.");
+            quote!(#doc pub extra: rt::JsonMap,)
+        });
+        quote!(#head { #(#fields)* #extra })
     }
 
-    /// A struct and its impls, after its docs. An open one also holds members of any other name.
-    pub(super) fn structure(&mut self, name: &str, fields: &[Field<'_>], is_open: bool) {
-        // A derived `Debug` is the dearest impl to compile. Plain members can share the encoder's table.
-        let is_plain =
-            !is_open && !fields.is_empty() && fields.iter().all(|field| field.role != Role::Flat);
-        line!(
-            self,
-            "#[derive({}Clone, PartialEq)] pub struct {name}",
-            if is_plain { "" } else { "Debug, " }
-        );
-        // A unit struct is a value too, and one in lower case would capture our variables.
-        if fields.is_empty() && !is_open && name.starts_with(|c: char| c.is_ascii_uppercase()) {
-            line!(self, ";");
-        } else {
-            self.field_list(fields, is_open);
-        }
-
-        line!(self, "impl {name} {{");
-        if name.eq_ignore_ascii_case("new") {
-            line!(self, "#[allow(clippy::self_named_constructors)]");
-        }
-        self.constructor(fields, is_open);
-        for field in fields {
-            self.setter(field);
-        }
-        if is_open {
-            let (into, string) = (self.scope.into, self.scope.string);
-            self.doc("Adds an argument that the schema does not list. It keeps its JSON type.");
-            line!(
-                self,
-                "#[must_use] pub fn with_{EXTRA_FIELD}(mut self, name: impl {into}<{string}>, value: impl {into}<rt::Value>) -> Self {{
-                    self.{EXTRA_FIELD}.insert(name.into(), value.into());
-                    self
-                }}"
-            );
-        }
-        line!(self, "}}");
-        if !fields.iter().any(Field::is_required) {
-            let default = self.scope.default;
-            line!(
-                self,
-                "impl {default} for {name} {{ #[inline] fn default() -> Self {{ Self::new() }} }}"
-            );
-        }
-        if is_plain {
-            let names = Vec::from_iter(fields.iter().map(|field| &*field.name)).join(" ");
-            line!(
-                self,
-                "impl rt::fmt::Debug for {name} {{
-                    #[inline] fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {{
-                        rt::debug_struct(self, {name:?}, {names:?}, f)
-                    }}
-                }}"
-            );
-        }
-        self.struct_codec(name, fields, is_open);
-    }
-
-    fn field_list(&mut self, fields: &[Field<'_>], is_open: bool) {
-        let option = self.scope.option;
-        line!(self, "{{");
-        for Field {
-            name,
-            item,
-            role,
-            stored,
-            ..
-        } in fields
-        {
-            self.docs(*item, name);
-            match role {
-                Role::Optional(_) => line!(self, "pub {name}: {option}<{stored}>,"),
-                _ => line!(self, "pub {name}: {stored},"),
-            }
-        }
-        if is_open {
-            self.doc("The arguments that the schema does not list, such as a device's properties.");
-            line!(self, "pub {EXTRA_FIELD}: rt::JsonMap,");
-        }
-        line!(self, "}}");
-    }
-
-    fn constructor(&mut self, fields: &[Field<'_>], is_open: bool) {
-        let (mut parameters, mut values) = (String::new(), String::new());
-        for field @ Field {
-            name,
-            parameter,
-            converted,
-            ..
-        } in fields
-        {
-            if field.is_required() {
-                let _ = write!(parameters, "{name}: {parameter},");
-            }
-            let _ = match field.role {
-                Role::Optional(_) => write!(values, "{name}: {},", self.scope.none),
-                _ if converted == name => write!(values, "{name},"),
-                _ => write!(values, "{name}: {converted},"),
-            };
-        }
-        if is_open {
-            let _ = write!(values, "{EXTRA_FIELD}: rt::JsonMap::new(),");
-        }
-        self.doc("Makes one from its required members.");
-        self.allow_many_parameters(fields.iter().filter(|field| field.is_required()).count());
-        line!(
-            self,
-            "#[inline] pub fn new({parameters}) -> Self {{ Self {{ {values} }} }}"
-        );
-    }
-
-    /// Clippy counts parameters even in a macro's output, where the user can do nothing about them.
-    pub(super) fn allow_many_parameters(&mut self, count: usize) {
-        const MOST_FOR_CLIPPY: usize = 7;
-        if count > MOST_FOR_CLIPPY {
-            line!(self, "#[allow(clippy::too_many_arguments)]");
-        }
-    }
-
-    fn setter(&mut self, field: &Field<'_>) {
+    fn field(self, field: &Field<'_>) -> TokenStream {
         let Field {
             name,
-            parameter,
-            converted,
-            item,
-            role: Role::Optional(wire_name),
+            origin,
+            value,
             ..
-        } = field
-        else {
-            return;
+        } = field;
+        let note = match origin.noun {
+            "tag" => "The variant holds the members that go with it.",
+            _ => "",
         };
-        let (setter, some) = (names::setter(wire_name), self.scope.some);
-        self.doc(&format!("Sets `{name}`."));
-        self.deprecation(item.meta);
-        line!(
-            self,
-            "#[inline] #[must_use] pub fn {setter}(mut self, {name}: {parameter}) -> Self {{
-                self.{name} = {some}({converted});
-                self
-            }}"
-        );
+        let docs = self.docs(origin, name, note);
+        let (ty, option) = (self.scope.stored(value), self.scope.prelude("Option"));
+        if field.is_required() {
+            quote!(#docs pub #name: #ty,)
+        } else {
+            quote!(#docs pub #name: #option<#ty>,)
+        }
     }
 
-    fn struct_codec(&mut self, name: &str, fields: &[Field<'_>], is_open: bool) {
-        /// The optimiser unrolls a table this short, and then skips absent members without a call.
-        const MEMBERS_IN_A_TABLE: usize = 12;
-        let (mut read, mut table) = (String::new(), Vec::new());
-        for Field { name, role, .. } in fields {
-            let (method, wire_name) = match role {
-                Role::Required(wire_name) => ("required", wire_name),
-                Role::Optional(wire_name) => ("optional", wire_name),
-                Role::Flat => continue,
-            };
-            let _ = write!(read, "{name}: members.{method}({wire_name:?}),");
-            table.push(format!("({wire_name:?}, &self.{name}),"));
-        }
-        let tables = table.chunks(MEMBERS_IN_A_TABLE);
-        let mut write: String = tables
-            .map(|rows| format!("output.members(&[{}]);", rows.concat()))
-            .collect();
-        // Flat parts come last, since they keep the members that nothing else has taken.
-        let flat = fields
-            .iter()
-            .filter(|field| field.role == Role::Flat)
-            .map(|field| &*field.name);
-        for name in flat.chain(is_open.then_some(EXTRA_FIELD)) {
-            let _ = write!(read, "{name}: members.flat(),");
-            let _ = write!(write, "rt::Object::write(&self.{name}, output);");
-        }
-        self.object_impl(name, &format!("Self {{{read}}}"), &write);
+    /// The impl with `new` and the setters.
+    pub(super) fn builders(self, item: &'a Struct<'a>) -> Item<'a> {
+        let name = &item.name;
+        let methods = once(self.constructor(item))
+            .chain(
+                item.fields
+                    .iter()
+                    .filter_map(move |field| self.setter(field)),
+            )
+            .chain(item.is_open.then(|| self.extra_setter()));
+        Item::block(quote!(impl #name), methods.map(Item::Tokens))
     }
+
+    /// `fields` as a function's parameters, each with a comma after it.
+    pub(super) fn parameters<'f>(self, fields: impl Iterator<Item = &'f Field<'f>>) -> TokenStream {
+        let parameter = |Field { name, value, .. }: &Field<'_>| {
+            let ty = self.scope.parameter(value);
+            quote!(#name: #ty,)
+        };
+        fields.map(parameter).collect()
+    }
+
+    fn constructor(self, item: &Struct<'_>) -> TokenStream {
+        let doc = self.doc("Makes one from its required members.");
+        let many = allow_many_parameters(item.required_fields().count());
+        let is_self_named = item.name.eq_ignore_ascii_case("new");
+        let self_named = is_self_named.then(|| quote!(#[allow(clippy::self_named_constructors)]));
+        let parameters = self.parameters(item.required_fields());
+        let none = self.scope.prelude("None");
+        let values = item.fields.iter().map(|field @ Field { name, value, .. }| {
+            if !field.is_required() {
+                quote!(#name: #none,)
+            } else if let Some(converted) = self.scope.conversion(name, value) {
+                quote!(#name: #converted,)
+            } else {
+                quote!(#name,)
+            }
+        });
+        let extra = item.is_open.then(|| quote!(extra: rt::JsonMap::new(),));
+        quote! {
+            #doc #many #self_named
+            #[inline]
+            pub fn new(#parameters) -> Self {
+                Self { #(#values)* #extra }
+            }
+        }
+    }
+
+    fn setter(
+        self,
+        Field {
+            name,
+            origin,
+            value,
+            role,
+        }: &Field<'_>,
+    ) -> Option<TokenStream> {
+        let Role::Optional { setter } = role else {
+            return None;
+        };
+        let doc = self.doc(&format!("Sets `{name}`."));
+        let deprecation = self.deprecation(origin.meta);
+        let (parameter, some) = (self.scope.parameter(value), self.scope.prelude("Some"));
+        let converted = (self.scope.conversion(name, value)).unwrap_or_else(|| quote!(#name));
+        Some(quote! {
+            #doc #deprecation
+            #[inline]
+            #[must_use]
+            pub fn #setter(mut self, #name: #parameter) -> Self {
+                self.#name = #some(#converted);
+                self
+            }
+        })
+    }
+
+    fn extra_setter(self) -> TokenStream {
+        let doc =
+            self.doc("Adds an argument that the schema does not list. It keeps its JSON type.");
+        let (into, string) = (self.scope.prelude("Into"), self.scope.prelude("String"));
+        quote! {
+            #doc
+            #[must_use]
+            pub fn with_extra(mut self, name: impl #into<#string>, value: impl #into<rt::Value>) -> Self {
+                self.extra.insert(name.into(), value.into());
+                self
+            }
+        }
+    }
+
+    /// The standard library's traits that are not derived.
+    pub(super) fn std_traits(self, item: &Struct<'_>) -> TokenStream {
+        let (name, default) = (&item.name, self.scope.prelude("Default"));
+        let default = item.required_fields().next().is_none().then(|| {
+            quote! {
+                #[automatically_derived]
+                impl #default for #name {
+                    #[inline]
+                    fn default() -> Self { Self::new() }
+                }
+            }
+        });
+        let debug = shares_debug(item).then(|| {
+            let text = &**name;
+            quote! {
+                #[automatically_derived]
+                impl rt::fmt::Debug for #name {
+                    #[inline]
+                    fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
+                        rt::debug_struct(self, #text, f)
+                    }
+                }
+            }
+        });
+        quote!(#default #debug)
+    }
+}
+
+/// Whether `Debug` can come from the encoder, which saves compiling the dearest of the derives.
+/// The encoder knows only wire names, so each field must be its wire name with `_` for `-`.
+fn shares_debug(item: &Struct<'_>) -> bool {
+    let is_plain = |field: &Field<'_>| {
+        field.role != Role::Flat && *field.name == field.origin.wire_name.replace('-', "_")
+    };
+    !item.is_open && !item.fields.is_empty() && item.fields.iter().all(is_plain)
+}
+
+/// Clippy counts parameters even in a macro's output, where the user can do nothing about them.
+pub(super) fn allow_many_parameters(count: usize) -> Option<TokenStream> {
+    const MOST_FOR_CLIPPY: usize = 7;
+    (count > MOST_FOR_CLIPPY).then(|| quote!(#[allow(clippy::too_many_arguments)]))
+}
+
+/// The methods of `rt::Object`.
+fn codec_methods(item: &Struct<'_>) -> TokenStream {
+    if item.fields.is_empty() && !item.is_open {
+        return quote! {
+            #[inline]
+            fn read(_: &mut rt::Members<'_>) -> Self { Self {} }
+        };
+    }
+    let (reads, writes) = (field_reads(item), field_writes(item));
+    let (read_extra, write_extra) = match item.is_open {
+        true => (
+            quote!(extra: members.flat(),),
+            quote!(rt::Object::write(&self.extra, output);),
+        ),
+        false => Default::default(),
+    };
+    let read = read_method(&quote!(Self { #reads #read_extra }));
+    let write = write_method(&quote!(#writes #write_extra));
+    quote!(#read #write)
+}
+
+/// The fields that are members, and those that are flat. Flat ones are read and written last,
+/// since they keep the members that nothing else has taken.
+fn members_and_flat<'a>(item: &'a Struct<'a>) -> (Vec<&'a Field<'a>>, Vec<&'a Field<'a>>) {
+    item.fields
+        .iter()
+        .partition(|field| field.role != Role::Flat)
+}
+
+/// The fields of a struct literal, read from `members`.
+pub(super) fn field_reads(item: &Struct<'_>) -> TokenStream {
+    let (members, flat) = members_and_flat(item);
+    let read = |field: &Field<'_>| {
+        let (name, wire_name) = (&field.name, field.origin.wire_name);
+        match field.role {
+            Role::Required => quote!(#name: members.required(#wire_name),),
+            Role::Optional { .. } => quote!(#name: members.optional(#wire_name),),
+            Role::Flat => quote!(#name: members.flat(),),
+        }
+    };
+    members.into_iter().chain(flat).map(read).collect()
+}
+
+/// Statements that write the fields to `output`.
+pub(super) fn field_writes(item: &Struct<'_>) -> TokenStream {
+    /// The optimiser unrolls a table this short, and then skips absent members without a call.
+    const MEMBERS_IN_A_TABLE: usize = 12;
+    let (members, flat) = members_and_flat(item);
+    let tables = members.chunks(MEMBERS_IN_A_TABLE).map(|fields| {
+        let wire_names = fields.iter().map(|field| field.origin.wire_name);
+        let names = fields.iter().map(|field| &field.name);
+        quote!(output.members(&[#((#wire_names, &self.#names)),*]);)
+    });
+    let flat = flat.iter().map(|field| &field.name);
+    quote!(#(#tables)* #(rt::Object::write(&self.#flat, output);)*)
 }

@@ -1,116 +1,154 @@
-//! Object types. A union is an enum of its branches, inside a struct if it has common members.
+//! Unions: an enum of the branches, inside a struct if there are common members.
 
-use std::fmt::Write;
+use proc_macro2::TokenStream;
+use quote::quote;
 
-use super::Emitter;
-use super::docs::Item;
-use super::structure::Field;
-use crate::model::{Member, Object, TypeDef, Variants};
-use crate::names::{self, UNRECOGNIZED};
+use super::impls::{read_method, write_method};
+use super::{Emitter, Item};
+use crate::lower::{Union, Variant};
 
-/// The variant for the releases in which a union had no tag.
-pub(crate) const UNTAGGED_VARIANT: &str = "Untagged";
-
-/// Whether this is a union with common members beside its tag, whose enum is a type of its own.
-pub(crate) fn has_branch_enum(object: &Object) -> bool {
-    object.variants.is_some() && object.members.len() > 1
-}
-
-impl Emitter<'_> {
-    pub(super) fn object(&mut self, def: &TypeDef, name: &str, object: &Object) {
-        let kind = if object.variants.is_some() {
-            "union"
-        } else {
-            "struct"
-        };
-        self.docs(Item::definition(kind, &def.name, &def.meta), name);
-        if let (Some(variants), false) = (&object.variants, has_branch_enum(object)) {
-            return self.branch_enum(def, name, object, variants);
-        }
-        let field = |member| self.object_field(def, object, member);
-        let fields: Vec<_> = object.members.iter().map(field).collect();
-        self.structure(name, &fields, false);
-        if let Some(variants) = &object.variants {
-            self.doc(&format!(
-                "The branch of a [`{name}`](struct@{name}), chosen by its `{}`.",
-                variants.tag
-            ));
-            self.branch_enum(def, &names::branch_enum(&def.name), object, variants);
-        }
-    }
-
-    fn object_field<'m>(&self, def: &'m TypeDef, object: &Object, member: &'m Member) -> Field<'m> {
-        if !object.is_tag(member) {
-            return self.field(Some(def), member, &def.meta);
-        }
-        let item = Item::part("tag", &member.name, &member.meta, &def.meta);
-        let item = item.noting("The variant holds the members that go with it.");
-        Field::flat(
-            names::field(&member.name),
-            item,
-            names::branch_enum(&def.name),
-        )
-    }
-
-    /// The enum of a union's branches, after its docs.
-    fn branch_enum(&mut self, def: &TypeDef, name: &str, object: &Object, variants: &Variants) {
-        let tag = &variants.tag;
-        let (mut read, mut parts) = (String::new(), String::new());
-        line!(
-            self,
-            "#[derive(Debug, Clone, PartialEq)] pub enum {name} {{"
+impl<'a> Emitter<'a> {
+    pub(super) fn union(self, union: &'a Union<'a>) -> Vec<Item<'a>> {
+        let (module, tag) = (&union.constructors.module, union.tag);
+        let note = format!(
+            "To make one, call the function for its `{tag}` in [`{module}`](mod@{module})."
         );
-        for (value, branch) in self.model.cases(object) {
-            let (wire_name, variant) = (&value.name, names::variant(&value.name));
-            self.docs(
-                Item::part("branch", wire_name, &value.meta, &def.meta),
-                &variant,
-            );
-            if let Some(branch) = branch {
-                let payload = self.scope.rust_type(&branch.ty);
-                line!(self, "{variant}({payload}),");
-                let _ = write!(read, "{wire_name:?} => members.branch(Self::{variant}),");
-                let _ = write!(parts, "Self::{variant}(branch) => ({wire_name:?}, branch),");
-            } else {
-                line!(self, "{variant},");
-                let _ = write!(read, "{wire_name:?} => Self::{variant},");
-                let _ = write!(parts, "Self::{variant} => ({wire_name:?}, &rt::Empty),");
+        let mut items = Vec::new();
+        let enum_docs = match &union.common {
+            None => self.docs(&union.origin, &union.name, &note),
+            Some(common) => {
+                items.extend(self.structure(common, &note));
+                let name = &common.name;
+                self.doc(&format!(
+                    "The branch of a [`{name}`](struct@{name}), chosen by its `{tag}`."
+                ))
             }
-        }
-        let mut read_tag = format!("let (name, tag) = members.tag({tag:?});");
-        let mut write = format!("output.branch({tag:?}, self.parts());");
-        if let Some(untagged) = &variants.untagged {
-            let payload = self.scope.rust_type(untagged);
-            self.doc(&format!(
+        };
+        let (declaration, codec) = (self.branch_enum(union), self.branch_codec(union));
+        items.push(Item::Tokens(quote!(#enum_docs #declaration #codec)));
+        items.push(self.constructors(union));
+        items
+    }
+
+    fn branch_enum(self, union: &Union<'_>) -> TokenStream {
+        let Union {
+            name,
+            tag,
+            branches,
+            ..
+        } = union;
+        let variants = branches.iter().map(
+            |Variant {
+                 name,
+                 origin,
+                 payload,
+             }| {
+                let docs = self.docs(origin, name, "");
+                match payload.as_ref().map(|ty| self.scope.ty(ty)) {
+                    Some(payload) => quote!(#docs #name(#payload),),
+                    None => quote!(#docs #name,),
+                }
+            },
+        );
+        let parts = branches.iter().map(
+            |Variant {
+                 name,
+                 origin,
+                 payload,
+             }| {
+                let wire_name = origin.wire_name;
+                match payload {
+                    Some(_) => quote!(Self::#name(branch) => (#wire_name, branch),),
+                    None => quote!(Self::#name => (#wire_name, &rt::Empty),),
+                }
+            },
+        );
+        let untagged = union.untagged.as_ref().map(|ty| {
+            let doc = self.doc(&format!(
                 "The form without `{tag}`, which some releases use. Its `tag()` is empty."
             ));
-            line!(self, "{UNTAGGED_VARIANT}({payload}),");
-            let _ = write!(parts, "Self::{UNTAGGED_VARIANT}(branch) => (\"\", branch),");
-            read_tag = format!(
-                "let Some((name, tag)) = members.optional_tag({tag:?}) else {{
-                    return members.branch(Self::{UNTAGGED_VARIANT});
-                }};"
-            );
-            write = format!(
-                "if let Self::{UNTAGGED_VARIANT}(branch) = self {{ rt::Object::write(branch, output); }} else {{ {write} }}"
-            );
+            let payload = self.scope.ty(ty);
+            (
+                quote!(#doc Untagged(#payload),),
+                quote!(Self::Untagged(branch) => ("", branch),),
+            )
+        });
+        let (untagged, untagged_part) = untagged.unzip();
+        let unrecognized_doc =
+            self.doc("A branch that the schema lacks. It is written back as it came.");
+        let tag_doc = self.doc(&format!("The value of `{tag}` on the wire."));
+        quote! {
+            #[derive(Debug, Clone, PartialEq)]
+            pub enum #name {
+                #(#variants)*
+                #untagged
+                #unrecognized_doc
+                Unrecognized(rt::UnrecognizedBranch),
+            }
+
+            impl #name {
+                #tag_doc
+                #[inline]
+                pub fn tag(&self) -> &str { self.parts().0 }
+
+                #[inline]
+                fn parts(&self) -> (&str, &dyn rt::Object) {
+                    match self {
+                        #(#parts)*
+                        #untagged_part
+                        Self::Unrecognized(branch) => (&branch.tag, &branch.members),
+                    }
+                }
+            }
         }
-        self.doc("A branch that the schema lacks. It is written back as it came.");
-        line!(
-            self,
-            "{UNRECOGNIZED}(rt::UnrecognizedBranch) }} impl {name} {{"
+    }
+
+    fn branch_codec(
+        self,
+        Union {
+            name,
+            tag,
+            branches,
+            untagged,
+            ..
+        }: &Union<'_>,
+    ) -> TokenStream {
+        let wire_names = branches.iter().map(|branch| branch.origin.wire_name);
+        let arms = branches.iter().map(
+            |Variant {
+                 name,
+                 origin,
+                 payload,
+             }| {
+                let wire_name = origin.wire_name;
+                match payload {
+                    Some(_) => quote!(#wire_name => members.branch(Self::#name),),
+                    None => quote!(#wire_name => Self::#name,),
+                }
+            },
         );
-        self.doc(&format!("The value of `{tag}` on the wire."));
-        line!(
-            self,
-            "#[inline] pub fn tag(&self) -> &str {{ self.parts().0 }}
-            #[inline] fn parts(&self) -> (&str, &dyn rt::Object) {{
-                match self {{ {parts} Self::{UNRECOGNIZED}(branch) => (&branch.tag, &branch.members) }}
-            }} }}"
-        );
-        let read = format!(
-            "{read_tag} match name {{ {read} _ => Self::{UNRECOGNIZED}(members.unrecognized(tag)) }}"
-        );
-        self.object_impl(name, &read, &write);
+        let write_tagged = quote!(output.branch(#tag, self.parts()););
+        let (read_tag, write) = match untagged {
+            None => (quote!(let (name, tag) = members.tag(#tag);), write_tagged),
+            Some(_) => (
+                quote! {
+                    let Some((name, tag)) = members.optional_tag(#tag) else {
+                        return members.branch(Self::Untagged);
+                    };
+                },
+                quote! {
+                    if let Self::Untagged(branch) = self { rt::Object::write(branch, output); } else { #write_tagged }
+                },
+            ),
+        };
+        let read = read_method(&quote! {
+            #read_tag
+            match name {
+                #(#arms)*
+                _ => Self::Unrecognized(members.unknown_branch(tag, &[#(#wire_names),*])),
+            }
+        });
+        let write = write_method(&write);
+        self.object_impl(name, &quote!(#read #write))
     }
 }

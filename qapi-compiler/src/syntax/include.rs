@@ -19,7 +19,8 @@ pub(crate) struct Sources {
     pub files: BTreeSet<PathBuf>,
 }
 
-/// Reads `path`, which is relative to `base`. Errors show it as given.
+/// Reads `path`, which is relative to `base`. Errors show it as given, unless it cannot be
+/// opened: then the whole path shows where it was looked for.
 pub(crate) fn load(base: &Path, path: &Path) -> Result<Sources, Fault> {
     let mut loader = Loader {
         base,
@@ -30,6 +31,22 @@ pub(crate) fn load(base: &Path, path: &Path) -> Result<Sources, Fault> {
     };
     loader.include(path, None)?;
     Ok(loader.sources)
+}
+
+/// `path` with as much of it made canonical as exists.
+fn resolved(path: &Path) -> PathBuf {
+    let resolve = |start: &Path| {
+        Some(
+            start
+                .canonicalize()
+                .ok()?
+                .join(path.strip_prefix(start).ok()?),
+        )
+    };
+    path.ancestors()
+        .skip(1)
+        .find_map(resolve)
+        .unwrap_or_else(|| path.to_owned())
 }
 
 struct Loader<'a> {
@@ -46,15 +63,22 @@ impl Loader<'_> {
         let refuse = |why: String, help: &str| {
             Fault::new(from, format!("cannot read {}: {why}", path.display()), help)
         };
+        let full_path = self.base.join(path);
         let unreadable = |error: io::Error| {
             let help = match from {
                 Some(_) => "an include is relative to the file that holds it",
                 None if self.base == Path::new("") => "check the path and its permissions",
                 None => "the path is relative to the folder of your Cargo.toml",
             };
-            refuse(error.to_string(), help)
+            let shown = if self.base == Path::new("") {
+                full_path.clone()
+            } else {
+                resolved(&full_path)
+            };
+            let message = format!("cannot read {}: {error}", shown.display());
+            Fault::new(from, message, help)
         };
-        let canonical = self.base.join(path).canonicalize().map_err(unreadable)?;
+        let canonical = full_path.canonicalize().map_err(unreadable)?;
         if self.chain.contains(&canonical) {
             let message = format!("{} includes itself", path.display());
             return Err(Fault::new(

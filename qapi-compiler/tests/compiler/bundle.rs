@@ -55,7 +55,7 @@ fn a_binding_has_the_history_of_all_releases() {
     let code = rust(&schema);
     assert!(code.contains("/// Releases: 1.0, 2.0."), "{code}");
     assert!(
-        code.contains("rt::Span::between((1, 0), (1, 0)),rt::Span::since(2, 0)"),
+        code.contains("rt::Span::between((1, 0), (1, 0)), rt::Span::since(2, 0)"),
         "{code}"
     );
     assert!(

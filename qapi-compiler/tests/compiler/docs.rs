@@ -12,7 +12,8 @@ fn rustdoc(comment: &str) -> String {
         .unwrap(),
     );
     let docs = code.lines().skip_while(|line| !line.starts_with("///"));
-    docs.map_while(|line| line.strip_prefix("/// "))
+    docs.map_while(|line| line.strip_prefix("///"))
+        .map(|line| line.strip_prefix(' ').unwrap_or(line))
         .collect::<Vec<_>>()
         .join("\n")
 }
@@ -80,7 +81,7 @@ fn members_and_features_get_their_own_text() {
         )
         .unwrap(),
     );
-    assert!(code.contains("/// Goes.\n/// \n/// Since: 1\n/// \n/// On the wire: `go`.\n/// \n/// Only in builds with `CONFIG_GO`."), "{code}");
+    assert!(code.contains("/// Goes.\n///\n/// Since: 1\n///\n/// On the wire: `go`.\n///\n/// Only in builds with `CONFIG_GO`."), "{code}");
     assert!(
         code.contains(r#"#[deprecated = "Use \"`run`\"."]"#),
         "{code}"

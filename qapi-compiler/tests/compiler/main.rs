@@ -37,6 +37,9 @@ fn refusal(text: impl AsRef<[u8]>) -> String {
     error.to_string().lines().next().unwrap().to_owned()
 }
 
+/// The formatted binding, without indentation.
 fn rust(schema: &Schema) -> String {
-    schema.to_rust("rt", &Options::default())
+    let file = syn::parse_file(&schema.to_rust("rt", &Options::default())).unwrap();
+    let code = prettyplease::unparse(&file);
+    Vec::from_iter(code.lines().map(str::trim)).join("\n")
 }

@@ -184,11 +184,6 @@ impl<'a> Members<'a> {
         UnrecognizedBranch::new(tag.string(), self.rest())
     }
 
-    /// [`Self::unknown_branch`] with no tag to suggest.
-    pub fn unrecognized(&mut self, tag: Input<'_>) -> UnrecognizedBranch {
-        self.unknown_branch(tag, &[])
-    }
-
     /// Reads a member that may be absent, and can have only one `value`.
     pub fn constant(&mut self, name: &'static str, value: &str) {
         if let Some(input) = self.take(name).filter(|input| input.string() != value) {

@@ -1,4 +1,3 @@
-#[allow(unused_imports)]
 pub use __qapi::*;
 
 #[allow(
@@ -12,11 +11,8 @@ pub use __qapi::*;
     irrefutable_let_patterns,
     non_camel_case_types
 )]
-#[allow(deprecated)]
 mod __qapi {
     use ::qapi_schema::__private as rt;
-
-    #[allow(unused_imports)]
     use ::std::prelude::v1::*;
 
     /// The alternate `DiskRef`.
@@ -37,6 +33,7 @@ mod __qapi {
         Null,
     }
 
+    #[automatically_derived]
     impl From<Overlay> for DiskRef {
         #[inline]
         fn from(value: Overlay) -> Self {
@@ -44,6 +41,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl From<String> for DiskRef {
         #[inline]
         fn from(value: String) -> Self {
@@ -51,6 +49,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl From<&str> for DiskRef {
         #[inline]
         fn from(value: &str) -> Self {
@@ -58,6 +57,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl From<rt::Null> for DiskRef {
         #[inline]
         fn from(_: rt::Null) -> Self {
@@ -65,6 +65,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Wire for DiskRef {
         #[inline]
         fn decode(input: rt::Input<'_>) -> Self {
@@ -89,6 +90,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for DiskRef {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -98,6 +100,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for DiskRef {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -129,6 +132,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl Default for Overlay {
         #[inline]
         fn default() -> Self {
@@ -136,13 +140,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Debug for Overlay {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "Overlay", "backing", f)
+            rt::debug_struct(self, "Overlay", f)
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for Overlay {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -157,6 +163,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Overlay {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -166,6 +173,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Overlay {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -177,8 +185,6 @@ mod __qapi {
     /// A type for each command, which holds its arguments.
     pub mod commands {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any command of the schema. With serde it is an object of `execute` and `arguments`.
@@ -219,6 +225,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyCommand {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -233,6 +240,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyCommand {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -242,6 +250,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyCommand {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -254,8 +263,6 @@ mod __qapi {
     /// A type for each event, which holds its data.
     pub mod events {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any event of the schema. With serde it is an object of `event` and `data`.
@@ -296,6 +303,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyEvent {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -309,6 +317,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyEvent {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -318,6 +327,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyEvent {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -326,6 +336,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::FromEvent for AnyEvent {
             #[inline]
             fn accepts(_: &str) -> bool {
@@ -342,7 +353,8 @@ mod __qapi {
     /// A method for each command, on every client: `use Commands as _;` brings them in.
     ///
     /// Each takes the required arguments. To give optional ones, pass the command's type from [`commands`] to the client's `execute`.
-    pub trait Commands: rt::Execute {}
+    pub trait Commands: rt::Execute {
+    }
 
     impl<T: rt::Execute + ?Sized> Commands for T {}
 }

@@ -1,6 +1,6 @@
-#[allow(unused_imports)]
 pub use __qapi::*;
 
+#[allow(deprecated)]
 #[allow(
     clippy::enum_variant_names,
     clippy::large_enum_variant,
@@ -12,18 +12,13 @@ pub use __qapi::*;
     irrefutable_let_patterns,
     non_camel_case_types
 )]
-#[allow(deprecated)]
 mod __qapi {
     use ::qapi_schema::__private as rt;
-
-    #[allow(unused_imports)]
     use ::std::prelude::v1::*;
 
     /// A type for each command, which holds its arguments.
     pub mod commands {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// The command `reset`.
@@ -56,6 +51,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl Default for Reset {
             #[inline]
             fn default() -> Self {
@@ -63,13 +59,15 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::fmt::Debug for Reset {
             #[inline]
             fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-                rt::debug_struct(self, "Reset", "hard", f)
+                rt::debug_struct(self, "Reset", f)
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for Reset {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -84,6 +82,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for Reset {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -93,6 +92,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for Reset {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -101,6 +101,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Command for Reset {
             const NAME: &'static str = "reset";
             type Returns = rt::Empty;
@@ -154,6 +155,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyCommand {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -168,6 +170,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyCommand {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -177,6 +180,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyCommand {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -189,8 +193,6 @@ mod __qapi {
     /// A type for each event, which holds its data.
     pub mod events {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any event of the schema. With serde it is an object of `event` and `data`.
@@ -231,6 +233,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyEvent {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -244,6 +247,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyEvent {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -253,6 +257,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyEvent {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -261,6 +266,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::FromEvent for AnyEvent {
             #[inline]
             fn accepts(_: &str) -> bool {

@@ -1,4 +1,3 @@
-#[allow(unused_imports)]
 pub use __qapi::*;
 
 #[allow(
@@ -12,11 +11,8 @@ pub use __qapi::*;
     irrefutable_let_patterns,
     non_camel_case_types
 )]
-#[allow(deprecated)]
 mod __qapi {
     use ::qapi_schema::__private as rt;
-
-    #[allow(unused_imports)]
     use ::std::prelude::v1::*;
 
     /// How writes reach the disk.
@@ -57,15 +53,23 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl Eq for Cache {}
 
+    #[automatically_derived]
     impl rt::fmt::Debug for Cache {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_enum(self, Self::WIRE_NAMES, "WriteBack None _2_5 Direct", f)
+            rt::debug_enum(
+                self,
+                Self::WIRE_NAMES,
+                &["WriteBack", "None", "_2_5", "Direct"],
+                f,
+            )
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Display for Cache {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
@@ -73,6 +77,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::FromStr for Cache {
         type Err = rt::Infallible;
 
@@ -82,6 +87,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Wire for Cache {
         #[inline]
         fn decode(input: rt::Input<'_>) -> Self {
@@ -94,6 +100,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Cache {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -103,6 +110,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Cache {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -114,8 +122,6 @@ mod __qapi {
     /// A type for each command, which holds its arguments.
     pub mod commands {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any command of the schema. With serde it is an object of `execute` and `arguments`.
@@ -156,6 +162,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyCommand {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -170,6 +177,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyCommand {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -179,6 +187,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyCommand {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -191,8 +200,6 @@ mod __qapi {
     /// A type for each event, which holds its data.
     pub mod events {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any event of the schema. With serde it is an object of `event` and `data`.
@@ -233,6 +240,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyEvent {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -246,6 +254,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyEvent {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -255,6 +264,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyEvent {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -263,6 +273,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::FromEvent for AnyEvent {
             #[inline]
             fn accepts(_: &str) -> bool {
@@ -279,7 +290,8 @@ mod __qapi {
     /// A method for each command, on every client: `use Commands as _;` brings them in.
     ///
     /// Each takes the required arguments. To give optional ones, pass the command's type from [`commands`] to the client's `execute`.
-    pub trait Commands: rt::Execute {}
+    pub trait Commands: rt::Execute {
+    }
 
     impl<T: rt::Execute + ?Sized> Commands for T {}
 }

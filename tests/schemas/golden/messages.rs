@@ -1,4 +1,3 @@
-#[allow(unused_imports)]
 pub use __qapi::*;
 
 #[allow(
@@ -12,11 +11,8 @@ pub use __qapi::*;
     irrefutable_let_patterns,
     non_camel_case_types
 )]
-#[allow(deprecated)]
 mod __qapi {
     use ::qapi_schema::__private as rt;
-
-    #[allow(unused_imports)]
     use ::std::prelude::v1::*;
 
     /// The enum `Kind`.
@@ -42,15 +38,18 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl Eq for Kind {}
 
+    #[automatically_derived]
     impl rt::fmt::Debug for Kind {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_enum(self, Self::WIRE_NAMES, "Plain", f)
+            rt::debug_enum(self, Self::WIRE_NAMES, &["Plain"], f)
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Display for Kind {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
@@ -58,6 +57,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::FromStr for Kind {
         type Err = rt::Infallible;
 
@@ -67,6 +67,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Wire for Kind {
         #[inline]
         fn decode(input: rt::Input<'_>) -> Self {
@@ -79,6 +80,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Kind {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -88,6 +90,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Kind {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -111,13 +114,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Debug for Size {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "Size", "bytes", f)
+            rt::debug_struct(self, "Size", f)
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for Size {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -132,6 +137,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Size {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -141,6 +147,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Size {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -150,6 +157,8 @@ mod __qapi {
     }
 
     /// The union `Target`.
+    ///
+    /// To make one, call the function for its `kind` in [`target`](mod@target).
     #[derive(Debug, Clone, PartialEq)]
     pub enum Target {
         /// The branch `plain`.
@@ -174,13 +183,14 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for Target {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
             let (name, tag) = members.tag("kind");
             match name {
                 "plain" => members.branch(Self::Plain),
-                _ => Self::Unrecognized(members.unrecognized(tag)),
+                _ => Self::Unrecognized(members.unknown_branch(tag, &["plain"])),
             }
         }
 
@@ -190,6 +200,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Target {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -199,6 +210,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Target {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -207,11 +219,24 @@ mod __qapi {
         }
     }
 
+    /// The constructors of [`Target`](type@Target), one for each value of its `kind`.
+    ///
+    /// Each takes the required members that all branches have, and then those of its own.
+    pub mod target {
+        use super::*;
+
+        /// With `kind` set to `plain`.
+        ///
+        /// `branch` may also be a command: [`commands::Resize`].
+        #[inline]
+        pub fn plain(branch: impl rt::IntoPayload<Size>) -> Target {
+            Target::Plain(rt::IntoPayload::into_payload(branch))
+        }
+    }
+
     /// A type for each command, which holds its arguments.
     pub mod commands {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// The command `attach`.
@@ -230,6 +255,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for Attach {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -242,6 +268,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for Attach {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -251,6 +278,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for Attach {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -259,6 +287,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl From<super::Target> for Attach {
             #[inline]
             fn from(value: super::Target) -> Self {
@@ -266,6 +295,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Command for Attach {
             const NAME: &'static str = "attach";
             type Returns = rt::Empty;
@@ -320,6 +350,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for DeviceAdd {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -337,6 +368,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for DeviceAdd {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -346,6 +378,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for DeviceAdd {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -354,6 +387,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Command for DeviceAdd {
             const NAME: &'static str = "device_add";
             type Returns = rt::Empty;
@@ -376,6 +410,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl Default for Ping {
             #[inline]
             fn default() -> Self {
@@ -383,16 +418,15 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for Ping {
             #[inline]
             fn read(_: &mut rt::Members<'_>) -> Self {
                 Self {}
             }
-
-            #[inline]
-            fn write(&self, _: &mut dyn rt::Output) {}
         }
 
+        #[automatically_derived]
         impl rt::Serialize for Ping {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -402,6 +436,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for Ping {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -410,6 +445,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Command for Ping {
             const NAME: &'static str = "ping";
             type Returns = rt::Empty;
@@ -434,13 +470,15 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::fmt::Debug for Resize {
             #[inline]
             fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-                rt::debug_struct(self, "Resize", "bytes", f)
+                rt::debug_struct(self, "Resize", f)
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for Resize {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -455,6 +493,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for Resize {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -464,6 +503,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for Resize {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -472,6 +512,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl From<super::Size> for Resize {
             #[inline]
             fn from(value: super::Size) -> Self {
@@ -479,6 +520,15 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
+        impl rt::IntoPayload<super::Size> for Resize {
+            #[inline]
+            fn into_payload(self) -> super::Size {
+                super::Size { bytes: self.bytes }
+            }
+        }
+
+        #[automatically_derived]
         impl rt::Command for Resize {
             const NAME: &'static str = "resize";
             type Returns = Vec<super::Size>;
@@ -543,6 +593,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyCommand {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -557,6 +608,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyCommand {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -566,6 +618,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyCommand {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -578,8 +631,6 @@ mod __qapi {
     /// A type for each event, which holds its data.
     pub mod events {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// The event `RESIZED`.
@@ -597,13 +648,15 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::fmt::Debug for Resized {
             #[inline]
             fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-                rt::debug_struct(self, "Resized", "to", f)
+                rt::debug_struct(self, "Resized", f)
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for Resized {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -616,6 +669,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for Resized {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -625,6 +679,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for Resized {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -633,6 +688,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Event for Resized {
             const NAME: &'static str = "RESIZED";
         }
@@ -679,6 +735,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyEvent {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -692,6 +749,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyEvent {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -701,6 +759,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyEvent {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -709,6 +768,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::FromEvent for AnyEvent {
             #[inline]
             fn accepts(_: &str) -> bool {

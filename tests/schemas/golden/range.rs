@@ -1,4 +1,3 @@
-#[allow(unused_imports)]
 pub use __qapi::*;
 
 #[allow(
@@ -12,16 +11,13 @@ pub use __qapi::*;
     irrefutable_let_patterns,
     non_camel_case_types
 )]
-#[allow(deprecated)]
 mod __qapi {
     use ::qapi_schema::__private as rt;
-
-    #[allow(unused_imports)]
     use ::std::prelude::v1::*;
 
     /// The struct `SevGuestInfo`.
     ///
-    /// Releases: 9.1 to 11.1.
+    /// Releases, within this binding: 9.1 to 10.0.
     ///
     /// Only in builds with `TARGET_I386`.
     ///
@@ -42,13 +38,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Debug for SevGuestInfo {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "SevGuestInfo", "policy handle", f)
+            rt::debug_struct(self, "SevGuestInfo", f)
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for SevGuestInfo {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -64,6 +62,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for SevGuestInfo {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -73,6 +72,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for SevGuestInfo {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -83,7 +83,7 @@ mod __qapi {
 
     /// The enum `SevGuestType`.
     ///
-    /// Releases: 9.1 to 11.1.
+    /// Releases, within this binding: 9.1 to 10.0.
     ///
     /// Only in builds with `TARGET_I386`.
     ///
@@ -116,15 +116,18 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl Eq for SevGuestType {}
 
+    #[automatically_derived]
     impl rt::fmt::Debug for SevGuestType {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_enum(self, Self::WIRE_NAMES, "Sev SevSnp", f)
+            rt::debug_enum(self, Self::WIRE_NAMES, &["Sev", "SevSnp"], f)
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Display for SevGuestType {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
@@ -132,6 +135,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::FromStr for SevGuestType {
         type Err = rt::Infallible;
 
@@ -141,6 +145,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Wire for SevGuestType {
         #[inline]
         fn decode(input: rt::Input<'_>) -> Self {
@@ -153,6 +158,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for SevGuestType {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -162,6 +168,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for SevGuestType {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -172,7 +179,7 @@ mod __qapi {
 
     /// The union `SevInfo`.
     ///
-    /// Releases: 4.0 to 11.1.
+    /// To make one, call the function for its `sev-type` in [`sev_info`](mod@sev_info).
     ///
     /// Only in builds with `TARGET_I386`.
     ///
@@ -196,7 +203,7 @@ mod __qapi {
         ///
         /// The variant holds the members that go with it.
         ///
-        /// Releases: 9.1 to 11.1.
+        /// Releases, within this binding: 9.1 to 10.0.
         #[doc(alias = "sev-type")]
         pub sev_type: SevInfoBranch,
     }
@@ -223,6 +230,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for SevInfo {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -252,6 +260,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for SevInfo {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -261,6 +270,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for SevInfo {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -273,12 +283,8 @@ mod __qapi {
     #[derive(Debug, Clone, PartialEq)]
     pub enum SevInfoBranch {
         /// The branch `sev`.
-        ///
-        /// Releases: 9.1 to 11.1.
         Sev(SevGuestInfo),
         /// The branch `sev-snp`.
-        ///
-        /// Releases: 9.1 to 11.1.
         #[doc(alias = "sev-snp")]
         SevSnp(SevSnpGuestInfo),
         /// The form without `sev-type`, which some releases use. Its `tag()` is empty.
@@ -305,6 +311,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for SevInfoBranch {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -314,7 +321,7 @@ mod __qapi {
             match name {
                 "sev" => members.branch(Self::Sev),
                 "sev-snp" => members.branch(Self::SevSnp),
-                _ => Self::Unrecognized(members.unrecognized(tag)),
+                _ => Self::Unrecognized(members.unknown_branch(tag, &["sev", "sev-snp"])),
             }
         }
 
@@ -328,6 +335,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for SevInfoBranch {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -337,6 +345,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for SevInfoBranch {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -345,9 +354,76 @@ mod __qapi {
         }
     }
 
+    /// The constructors of [`SevInfo`](type@SevInfo), one for each value of its `sev-type`.
+    ///
+    /// Each takes the required members that all branches have, and then those of its own.
+    pub mod sev_info {
+        use super::*;
+
+        /// With `sev-type` set to `sev`.
+        #[inline]
+        pub fn sev(
+            enabled: bool,
+            api_major: u8,
+            api_minor: u8,
+            build_id: u8,
+            state: SevState,
+            branch: SevGuestInfo,
+        ) -> SevInfo {
+            SevInfo::new(
+                enabled,
+                api_major,
+                api_minor,
+                build_id,
+                state,
+                SevInfoBranch::Sev(branch),
+            )
+        }
+
+        /// With `sev-type` set to `sev-snp`.
+        #[inline]
+        pub fn sev_snp(
+            enabled: bool,
+            api_major: u8,
+            api_minor: u8,
+            build_id: u8,
+            state: SevState,
+            branch: SevSnpGuestInfo,
+        ) -> SevInfo {
+            SevInfo::new(
+                enabled,
+                api_major,
+                api_minor,
+                build_id,
+                state,
+                SevInfoBranch::SevSnp(branch),
+            )
+        }
+
+        /// Without `sev-type`, as some releases have it.
+        #[inline]
+        pub fn untagged(
+            enabled: bool,
+            api_major: u8,
+            api_minor: u8,
+            build_id: u8,
+            state: SevState,
+            branch: SevInfoUntagged,
+        ) -> SevInfo {
+            SevInfo::new(
+                enabled,
+                api_major,
+                api_minor,
+                build_id,
+                state,
+                SevInfoBranch::Untagged(branch),
+            )
+        }
+    }
+
     /// The struct `SevInfoUntagged`.
     ///
-    /// Releases: 6.2 to 9.0.
+    /// Releases, within this binding: 6.2 to 9.0.
     ///
     /// Only in builds with `TARGET_I386`.
     ///
@@ -368,13 +444,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Debug for SevInfoUntagged {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "SevInfoUntagged", "policy handle", f)
+            rt::debug_struct(self, "SevInfoUntagged", f)
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for SevInfoUntagged {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -390,6 +468,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for SevInfoUntagged {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -399,6 +478,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for SevInfoUntagged {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -409,7 +489,7 @@ mod __qapi {
 
     /// The struct `SevSnpGuestInfo`.
     ///
-    /// Releases: 9.1 to 11.1.
+    /// Releases, within this binding: 9.1 to 10.0.
     ///
     /// Only in builds with `TARGET_I386`.
     ///
@@ -429,13 +509,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Debug for SevSnpGuestInfo {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "SevSnpGuestInfo", "snp_policy", f)
+            rt::debug_struct(self, "SevSnpGuestInfo", f)
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for SevSnpGuestInfo {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -450,6 +532,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for SevSnpGuestInfo {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -459,6 +542,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for SevSnpGuestInfo {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -468,8 +552,6 @@ mod __qapi {
     }
 
     /// The enum `SevState`.
-    ///
-    /// Releases: 4.0 to 11.1.
     ///
     /// Only in builds with `TARGET_I386`.
     ///
@@ -517,20 +599,30 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl Eq for SevState {}
 
+    #[automatically_derived]
     impl rt::fmt::Debug for SevState {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
             rt::debug_enum(
                 self,
                 Self::WIRE_NAMES,
-                "Uninit LaunchUpdate LaunchSecret Running SendUpdate ReceiveUpdate",
+                &[
+                    "Uninit",
+                    "LaunchUpdate",
+                    "LaunchSecret",
+                    "Running",
+                    "SendUpdate",
+                    "ReceiveUpdate",
+                ],
                 f,
             )
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Display for SevState {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
@@ -538,6 +630,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::FromStr for SevState {
         type Err = rt::Infallible;
 
@@ -547,6 +640,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Wire for SevState {
         #[inline]
         fn decode(input: rt::Input<'_>) -> Self {
@@ -559,6 +653,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for SevState {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -568,6 +663,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for SevState {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -579,8 +675,6 @@ mod __qapi {
     /// A type for each command, which holds its arguments.
     pub mod commands {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// The command `query-sev`.
@@ -602,6 +696,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl Default for QuerySev {
             #[inline]
             fn default() -> Self {
@@ -609,16 +704,15 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for QuerySev {
             #[inline]
             fn read(_: &mut rt::Members<'_>) -> Self {
                 Self {}
             }
-
-            #[inline]
-            fn write(&self, _: &mut dyn rt::Output) {}
         }
 
+        #[automatically_derived]
         impl rt::Serialize for QuerySev {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -628,6 +722,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for QuerySev {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -636,6 +731,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Command for QuerySev {
             const NAME: &'static str = "query-sev";
             type Returns = super::SevInfo;
@@ -684,6 +780,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyCommand {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -698,6 +795,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyCommand {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -707,6 +805,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyCommand {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -719,8 +818,6 @@ mod __qapi {
     /// A type for each event, which holds its data.
     pub mod events {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any event of the schema. With serde it is an object of `event` and `data`.
@@ -761,6 +858,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyEvent {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -774,6 +872,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyEvent {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -783,6 +882,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyEvent {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -791,6 +891,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::FromEvent for AnyEvent {
             #[inline]
             fn accepts(_: &str) -> bool {

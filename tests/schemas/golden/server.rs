@@ -1,4 +1,3 @@
-#[allow(unused_imports)]
 pub use __qapi::*;
 
 #[allow(
@@ -12,18 +11,13 @@ pub use __qapi::*;
     irrefutable_let_patterns,
     non_camel_case_types
 )]
-#[allow(deprecated)]
 mod __qapi {
     use ::qapi_schema::__private as rt;
-
-    #[allow(unused_imports)]
     use ::std::prelude::v1::*;
 
     /// A type for each command, which holds its arguments.
     pub mod commands {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// The command `add`.
@@ -43,13 +37,15 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::fmt::Debug for Add {
             #[inline]
             fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-                rt::debug_struct(self, "Add", "a b", f)
+                rt::debug_struct(self, "Add", f)
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for Add {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -65,6 +61,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for Add {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -74,6 +71,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for Add {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -82,6 +80,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Command for Add {
             const NAME: &'static str = "add";
             type Returns = i64;
@@ -134,6 +133,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyCommand {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -148,6 +148,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyCommand {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -157,6 +158,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyCommand {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -169,8 +171,6 @@ mod __qapi {
     /// A type for each event, which holds its data.
     pub mod events {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any event of the schema. With serde it is an object of `event` and `data`.
@@ -211,6 +211,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyEvent {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -224,6 +225,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyEvent {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -233,6 +235,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyEvent {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -241,6 +244,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::FromEvent for AnyEvent {
             #[inline]
             fn accepts(_: &str) -> bool {
@@ -270,8 +274,6 @@ mod __qapi {
     /// The server's side: implement [`Handler`](server::Handler), and pass it to [`service`](server::service).
     pub mod server {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
         static INTERFACE: rt::server::built_in::Interface = rt::server::built_in::Interface {
             version: rt::Version::new(0, 0, 0),
@@ -282,7 +284,6 @@ mod __qapi {
         /// A method for each command, for a blocking or a tokio server.
         ///
         /// One that is left out answers `CommandNotFound`. Arguments have been checked against the schema by the time that a method runs.
-        #[allow(unused_variables)]
         pub trait Handler: Send + Sync + 'static {
             /// Answers `add`.
             fn add(
@@ -290,6 +291,7 @@ mod __qapi {
                 context: &rt::server::Context,
                 arguments: super::commands::Add,
             ) -> rt::server::Reply<i64> {
+                let _ = (context, arguments);
                 rt::server::missing("add")
             }
         }
@@ -299,7 +301,6 @@ mod __qapi {
             rt::server::Service::new(&INTERFACE, handler, dispatch::<H>)
         }
 
-        #[allow(unused_variables)]
         fn dispatch<'a, H: Handler>(
             handler: &'a H,
             call: rt::server::Call<'a>,
@@ -313,7 +314,6 @@ mod __qapi {
         /// A method for each command, for a tokio server. Write each as an `async fn`.
         ///
         /// One that is left out answers `CommandNotFound`. Arguments have been checked against the schema by the time that a method runs.
-        #[allow(unused_variables)]
         pub trait AsyncHandler: Send + Sync + 'static {
             /// Answers `add`.
             fn add(
@@ -321,6 +321,7 @@ mod __qapi {
                 context: &rt::server::Context,
                 arguments: super::commands::Add,
             ) -> impl ::std::future::Future<Output = rt::server::Reply<i64>> + Send {
+                let _ = (context, arguments);
                 rt::server::missing_async("add")
             }
         }
@@ -330,7 +331,6 @@ mod __qapi {
             rt::server::AsyncService::new(&INTERFACE, handler, dispatch_async::<H>)
         }
 
-        #[allow(unused_variables)]
         fn dispatch_async<'a, H: AsyncHandler>(
             handler: &'a H,
             call: rt::server::Call<'a>,

@@ -1,4 +1,3 @@
-#[allow(unused_imports)]
 pub use __qapi::*;
 
 #[allow(
@@ -12,11 +11,8 @@ pub use __qapi::*;
     irrefutable_let_patterns,
     non_camel_case_types
 )]
-#[allow(deprecated)]
 mod __qapi {
     use ::qapi_schema::__private as rt;
-
-    #[allow(unused_imports)]
     use ::std::prelude::v1::*;
 
     /// The struct `Base`.
@@ -34,13 +30,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Debug for Base {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "Base", "id", f)
+            rt::debug_struct(self, "Base", f)
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for Base {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -53,6 +51,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Base {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -62,6 +61,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Base {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -71,7 +71,7 @@ mod __qapi {
     }
 
     /// The struct `Node`.
-    #[derive(Clone, PartialEq)]
+    #[derive(Debug, Clone, PartialEq)]
     pub struct Node {
         /// The member `id`.
         pub id: String,
@@ -129,13 +129,7 @@ mod __qapi {
         }
     }
 
-    impl rt::fmt::Debug for Node {
-        #[inline]
-        fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "Node", "id type_ sizes next opaque ratio", f)
-        }
-    }
-
+    #[automatically_derived]
     impl rt::Object for Node {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -165,6 +159,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Node {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -174,6 +169,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Node {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -194,6 +190,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl Default for Nothing {
         #[inline]
         fn default() -> Self {
@@ -201,16 +198,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for Nothing {
         #[inline]
         fn read(_: &mut rt::Members<'_>) -> Self {
             Self {}
         }
-
-        #[inline]
-        fn write(&self, _: &mut dyn rt::Output) {}
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Nothing {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -220,6 +216,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Nothing {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -231,8 +228,6 @@ mod __qapi {
     /// A type for each command, which holds its arguments.
     pub mod commands {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any command of the schema. With serde it is an object of `execute` and `arguments`.
@@ -273,6 +268,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyCommand {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -287,6 +283,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyCommand {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -296,6 +293,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyCommand {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -308,8 +306,6 @@ mod __qapi {
     /// A type for each event, which holds its data.
     pub mod events {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any event of the schema. With serde it is an object of `event` and `data`.
@@ -350,6 +346,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyEvent {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -363,6 +360,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyEvent {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -372,6 +370,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyEvent {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -380,6 +379,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::FromEvent for AnyEvent {
             #[inline]
             fn accepts(_: &str) -> bool {
@@ -396,7 +396,8 @@ mod __qapi {
     /// A method for each command, on every client: `use Commands as _;` brings them in.
     ///
     /// Each takes the required arguments. To give optional ones, pass the command's type from [`commands`] to the client's `execute`.
-    pub trait Commands: rt::Execute {}
+    pub trait Commands: rt::Execute {
+    }
 
     impl<T: rt::Execute + ?Sized> Commands for T {}
 }

@@ -1,4 +1,3 @@
-#[allow(unused_imports)]
 pub use __qapi::*;
 
 #[allow(
@@ -12,14 +11,13 @@ pub use __qapi::*;
     irrefutable_let_patterns,
     non_camel_case_types
 )]
-#[allow(deprecated)]
 mod __qapi {
     use ::qapi_schema::__private as rt;
-
-    #[allow(unused_imports)]
     use ::std::prelude::v1::*;
 
     /// The union `Action`.
+    ///
+    /// To make one, call the function for its `type` in [`action`](mod@action).
     #[derive(Debug, Clone, PartialEq)]
     pub enum Action {
         /// The branch `open`.
@@ -47,6 +45,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for Action {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -54,7 +53,7 @@ mod __qapi {
             match name {
                 "open" => members.branch(Self::Open),
                 "say" => members.branch(Self::Say),
-                _ => Self::Unrecognized(members.unrecognized(tag)),
+                _ => Self::Unrecognized(members.unknown_branch(tag, &["open", "say"])),
             }
         }
 
@@ -64,6 +63,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Action {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -73,11 +73,33 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Action {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
         ) -> Result<Self, D::Error> {
             rt::deserialize(deserializer)
+        }
+    }
+
+    /// The constructors of [`Action`](type@Action), one for each value of its `type`.
+    ///
+    /// Each takes the required members that all branches have, and then those of its own.
+    pub mod action {
+        use super::*;
+
+        /// With `type` set to `open`.
+        ///
+        /// `branch` may also be a command: [`commands::Open`].
+        #[inline]
+        pub fn open(branch: impl rt::IntoPayload<File>) -> Action {
+            Action::Open(FileWrapper::new(rt::IntoPayload::into_payload(branch)))
+        }
+
+        /// With `type` set to `say`.
+        #[inline]
+        pub fn say(branch: impl Into<String>) -> Action {
+            Action::Say(StrWrapper::new(branch))
         }
     }
 
@@ -109,15 +131,18 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl Eq for ActionKind {}
 
+    #[automatically_derived]
     impl rt::fmt::Debug for ActionKind {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_enum(self, Self::WIRE_NAMES, "Open Say", f)
+            rt::debug_enum(self, Self::WIRE_NAMES, &["Open", "Say"], f)
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Display for ActionKind {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
@@ -125,6 +150,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::FromStr for ActionKind {
         type Err = rt::Infallible;
 
@@ -134,6 +160,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Wire for ActionKind {
         #[inline]
         fn decode(input: rt::Input<'_>) -> Self {
@@ -146,6 +173,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for ActionKind {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -155,6 +183,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for ActionKind {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -164,6 +193,8 @@ mod __qapi {
     }
 
     /// The union `Disk`.
+    ///
+    /// To make one, call the function for its `driver` in [`disk`](mod@disk).
     #[derive(Debug, Clone, PartialEq)]
     pub struct Disk {
         /// The tag `driver`.
@@ -197,6 +228,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for Disk {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -214,6 +246,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Disk {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -223,6 +256,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Disk {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -259,6 +293,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for DiskBranch {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -266,7 +301,7 @@ mod __qapi {
             match name {
                 "file" => members.branch(Self::File),
                 "zero" => Self::Zero,
-                _ => Self::Unrecognized(members.unrecognized(tag)),
+                _ => Self::Unrecognized(members.unknown_branch(tag, &["file", "zero"])),
             }
         }
 
@@ -276,6 +311,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for DiskBranch {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -285,11 +321,33 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for DiskBranch {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
         ) -> Result<Self, D::Error> {
             rt::deserialize(deserializer)
+        }
+    }
+
+    /// The constructors of [`Disk`](type@Disk), one for each value of its `driver`.
+    ///
+    /// Each takes the required members that all branches have, and then those of its own.
+    pub mod disk {
+        use super::*;
+
+        /// With `driver` set to `file`.
+        ///
+        /// `branch` may also be a command: [`commands::Open`].
+        #[inline]
+        pub fn file(id: impl Into<String>, branch: impl rt::IntoPayload<File>) -> Disk {
+            Disk::new(DiskBranch::File(rt::IntoPayload::into_payload(branch)), id)
+        }
+
+        /// With `driver` set to `zero`.
+        #[inline]
+        pub fn zero(id: impl Into<String>) -> Disk {
+            Disk::new(DiskBranch::Zero, id)
         }
     }
 
@@ -321,15 +379,18 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl Eq for Driver {}
 
+    #[automatically_derived]
     impl rt::fmt::Debug for Driver {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_enum(self, Self::WIRE_NAMES, "File Zero", f)
+            rt::debug_enum(self, Self::WIRE_NAMES, &["File", "Zero"], f)
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Display for Driver {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
@@ -337,6 +398,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::FromStr for Driver {
         type Err = rt::Infallible;
 
@@ -346,6 +408,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Wire for Driver {
         #[inline]
         fn decode(input: rt::Input<'_>) -> Self {
@@ -358,6 +421,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for Driver {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -367,6 +431,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for Driver {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -390,13 +455,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Debug for File {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "File", "filename", f)
+            rt::debug_struct(self, "File", f)
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for File {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -411,6 +478,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for File {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -420,6 +488,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for File {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -443,13 +512,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Debug for FileWrapper {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "FileWrapper", "data", f)
+            rt::debug_struct(self, "FileWrapper", f)
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for FileWrapper {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -464,6 +535,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for FileWrapper {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -473,6 +545,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for FileWrapper {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -496,13 +569,15 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::fmt::Debug for StrWrapper {
         #[inline]
         fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-            rt::debug_struct(self, "StrWrapper", "data", f)
+            rt::debug_struct(self, "StrWrapper", f)
         }
     }
 
+    #[automatically_derived]
     impl rt::Object for StrWrapper {
         #[inline]
         fn read(members: &mut rt::Members<'_>) -> Self {
@@ -517,6 +592,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl rt::Serialize for StrWrapper {
         fn serialize<S: rt::Serializer>(
             &self,
@@ -526,6 +602,7 @@ mod __qapi {
         }
     }
 
+    #[automatically_derived]
     impl<'de> rt::Deserialize<'de> for StrWrapper {
         fn deserialize<D: rt::Deserializer<'de>>(
             deserializer: D,
@@ -537,8 +614,6 @@ mod __qapi {
     /// A type for each command, which holds its arguments.
     pub mod commands {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// The command `open`.
@@ -556,13 +631,15 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::fmt::Debug for Open {
             #[inline]
             fn fmt(&self, f: &mut rt::fmt::Formatter<'_>) -> rt::fmt::Result {
-                rt::debug_struct(self, "Open", "filename", f)
+                rt::debug_struct(self, "Open", f)
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for Open {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -577,6 +654,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for Open {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -586,6 +664,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for Open {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -594,6 +673,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl From<super::File> for Open {
             #[inline]
             fn from(value: super::File) -> Self {
@@ -601,6 +681,17 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
+        impl rt::IntoPayload<super::File> for Open {
+            #[inline]
+            fn into_payload(self) -> super::File {
+                super::File {
+                    filename: self.filename,
+                }
+            }
+        }
+
+        #[automatically_derived]
         impl rt::Command for Open {
             const NAME: &'static str = "open";
             type Returns = rt::Empty;
@@ -653,6 +744,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyCommand {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -667,6 +759,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyCommand {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -676,6 +769,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyCommand {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -688,8 +782,6 @@ mod __qapi {
     /// A type for each event, which holds its data.
     pub mod events {
         use super::rt;
-
-        #[allow(unused_imports)]
         use ::std::prelude::v1::*;
 
         /// Any event of the schema. With serde it is an object of `event` and `data`.
@@ -730,6 +822,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Object for AnyEvent {
             #[inline]
             fn read(members: &mut rt::Members<'_>) -> Self {
@@ -743,6 +836,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::Serialize for AnyEvent {
             fn serialize<S: rt::Serializer>(
                 &self,
@@ -752,6 +846,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl<'de> rt::Deserialize<'de> for AnyEvent {
             fn deserialize<D: rt::Deserializer<'de>>(
                 deserializer: D,
@@ -760,6 +855,7 @@ mod __qapi {
             }
         }
 
+        #[automatically_derived]
         impl rt::FromEvent for AnyEvent {
             #[inline]
             fn accepts(_: &str) -> bool {

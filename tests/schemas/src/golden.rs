@@ -11,5 +11,19 @@ macro_rules! golden {
 }
 
 golden!(
-    alternates, deprecated, enums, messages, range, server, structs, unions
+    #[forbid(deprecated, unused_imports)]
+    alternates,
+    deprecated,
+    #[forbid(deprecated, unused_imports)]
+    enums,
+    #[forbid(deprecated, unused_imports)]
+    messages,
+    #[forbid(deprecated, unused_imports)]
+    range,
+    #[forbid(deprecated, unused_imports)]
+    server,
+    #[forbid(deprecated, unused_imports)]
+    structs,
+    #[forbid(deprecated, unused_imports)]
+    unions
 );

@@ -140,6 +140,7 @@ fn only_keeps_the_named_messages_and_what_they_reach() {
         types,
         commands,
         events,
+        ..
     } = schema.model();
     assert_eq!(
         types
@@ -149,25 +150,4 @@ fn only_keeps_the_named_messages_and_what_they_reach() {
             .collect::<Vec<_>>(),
         ["RunState", "StatusInfo", "query-status", "STOP"]
     );
-}
-
-#[test]
-fn bundled_items_have_docs_without_prose() {
-    let release = "8.2".parse().unwrap();
-    let schema = bundle()
-        .schema(
-            Interface::Qmp,
-            release..=release,
-            Some(&["query-status".into(), "query-vnc".into()]),
-        )
-        .unwrap();
-    let code = schema.to_rust("rt", &Default::default());
-    for expected in [
-        "/// The command `query-status`.\n/// \n/// Releases: 4.0 to ",
-        "qemu-qmp-ref.html#command-QMP-run-state.query-status).\n#[doc(alias = \"query-status\")]",
-        "/// The member `singlestep`.\n/// \n/// Releases: 4.0 to 8.2.\n/// \n/// **Deprecated**.\n#[deprecated",
-        "/// Only in builds with `CONFIG_VNC`.",
-    ] {
-        assert!(code.contains(expected), "{expected}");
-    }
 }

@@ -18,4 +18,12 @@ mod folder {
     qapi_schema::qapi_schema!(".");
 }
 
+// The path climbs to the root, so that it resolves to the same place on every machine.
+mod not_found {
+    qapi_schema::qapi_schema!([
+        concat!(env!("FIXTURES"), "/v1.json"),
+        "../../../../../../../../../../../../../../../../no-such-folder/v2.json",
+    ]);
+}
+
 fn main() {}

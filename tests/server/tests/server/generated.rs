@@ -10,7 +10,7 @@ fn a_server_is_generated_only_on_request() {
         let mut options = Options::default();
         (options.server, options.async_server) = (server, async_server);
         let code = schema.to_rust("::qapi_schema", &options);
-        ["rt::server", "trait Handler", "trait AsyncHandler"].map(|part| code.contains(part))
+        ["pub mod server", "trait Handler", "trait AsyncHandler"].map(|part| code.contains(part))
     };
     assert_eq!(generated(false, false), [false, false, false]);
     assert_eq!(generated(true, false), [true, true, false]);

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::error::{Error, Fault, Faults, Location};
+use super::budget::{spend, weight};
+use crate::error::{Error, Fault, Faults};
 use crate::graph::Groups;
 use crate::limits;
 use crate::model::{JsonKind, Member, Model, Object, Shape, TypeDef, TypeRef, Variants};
 
-pub(crate) fn check(model: &Model) -> Result<(), Error> {
+pub(super) fn check(model: &Model) -> Result<(), Error> {
     let mut faults = Faults::default();
     let mut members_left = limits::MEMBERS;
     for def in model.types.values() {
@@ -56,30 +57,6 @@ pub(crate) fn check(model: &Model) -> Result<(), Error> {
     faults.check()?;
     check_finite(model, &mut faults);
     faults.check()
-}
-
-/// What a copy of `members` counts for against [`limits::MEMBERS`].
-pub(crate) fn weight(members: &[Member]) -> usize {
-    members
-        .iter()
-        .map(|member| 1 + (member.name.len() + member.meta.text_length()) / limits::MEMBER_BYTES)
-        .sum()
-}
-
-/// Counts members against [`limits::MEMBERS`].
-pub(crate) fn spend(left: &mut usize, count: usize, at: Option<&Location>) -> Result<(), Fault> {
-    *left = left.checked_sub(count).ok_or_else(|| {
-        let message = format!(
-            "the schema has more than {} members, inherited ones included",
-            limits::MEMBERS
-        );
-        Fault::new(
-            at,
-            message,
-            "split the schema, or share large types as members instead of as bases",
-        )
-    })?;
-    Ok(())
 }
 
 fn fault(member: &Member, message: String, help: &str) -> Fault {
