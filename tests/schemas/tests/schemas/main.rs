@@ -1,8 +1,10 @@
 //! Generated code on small schemas, the macro's errors, and the bundled data.
 
 mod bundled;
+mod constructors;
 mod formats;
 mod introspection;
+mod invocation;
 mod mapping;
 mod scenarios;
 
