@@ -21,5 +21,8 @@ struct Guide;
 #[doc = include_str!("../docs/releases.md")]
 struct Releases;
 
+#[doc = include_str!("../docs/merging.md")]
+struct Merging;
+
 #[doc = include_str!("../README.md")]
 struct Readme;

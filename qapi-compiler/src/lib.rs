@@ -51,6 +51,9 @@ mod limits;
 #[allow(missing_docs)]
 pub mod model;
 mod names;
+// Public for the `qapi` command, which names the types of a capture by it.
+#[doc(hidden)]
+pub mod pairing;
 mod release;
 
 pub use bundle::{Bundle, Interface};

@@ -61,6 +61,11 @@ impl Meta {
             + self.features.iter().map(feature).sum::<usize>()
     }
 
+    /// A peer may be built without a conditional item, or told to hide a deprecated or unstable one.
+    pub fn may_be_left_out(&self) -> bool {
+        self.condition.is_some() || self.is_deprecated() || self.is_unstable()
+    }
+
     pub fn is_deprecated(&self) -> bool {
         self.feature("deprecated").is_some()
     }
@@ -126,13 +131,8 @@ pub struct Member {
 }
 
 impl Member {
-    /// A peer may be built without a conditional member, or told to hide a deprecated or
-    /// unstable one.
     pub fn may_be_absent(&self) -> bool {
-        self.optional
-            || self.meta.condition.is_some()
-            || self.meta.is_deprecated()
-            || self.meta.is_unstable()
+        self.optional || self.meta.may_be_left_out()
     }
 }
 

@@ -55,11 +55,12 @@ pub(crate) fn whole_models(inputs: &[Input<'_>]) -> Result<Vec<Model>, Error> {
         .collect()
 }
 
-fn versions(inputs: &[Input<'_>], models: Vec<Model>) -> Vec<Version> {
+pub(crate) fn versions(inputs: &[Input<'_>], models: Vec<Model>) -> Vec<Version> {
     let version = |(input, model): (&Input<'_>, Model)| Version {
         release: input.release,
         label: input.label.clone(),
         model,
+        is_capture: false,
     };
     inputs.iter().zip(models).map(version).collect()
 }

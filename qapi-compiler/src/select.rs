@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::error::{Error, Fault, Faults, nearest};
+use crate::merge::follow_roots;
 use crate::model::Model;
-use crate::pipeline::{Definitions, Input, whole_models};
+use crate::pipeline::{Definitions, Input, versions, whole_models};
 
 /// For a pattern that matches nothing in the inputs: help that says where else it would match.
 pub(crate) type Elsewhere<'a> = &'a dyn Fn(&str) -> Option<String>;
@@ -28,7 +29,14 @@ pub(crate) fn select(
     let is_for_types = |pattern: &&String| !messages.iter().any(|name| matches(pattern, name));
     let for_types: Vec<_> = patterns.iter().filter(is_for_types).collect();
     if !for_types.is_empty() {
-        pick_types(&whole_models(inputs)?, &for_types, elsewhere, &mut models)?;
+        let mut whole = whole_models(inputs)?;
+        pick_types(&mut whole, &for_types, elsewhere)?;
+        for (model, roots) in models
+            .iter_mut()
+            .zip(follow_roots(&versions(inputs, whole)))
+        {
+            model.roots = roots;
+        }
     }
     for (model, input) in models.iter_mut().zip(inputs) {
         add_reached_types(model, &*input.definitions)?;
@@ -59,19 +67,18 @@ fn message_names(model: &Model) -> impl Iterator<Item = &str> {
         .map(String::as_str)
 }
 
-/// Makes the types that `patterns` match roots of the `selected` models.
+/// Makes the types that `patterns` match roots of the `whole` models.
 fn pick_types(
-    whole: &[Model],
+    whole: &mut [Model],
     patterns: &[&String],
     elsewhere: Elsewhere<'_>,
-    selected: &mut [Model],
 ) -> Result<(), Error> {
     let mut faults = Faults::default();
     for pattern in patterns {
         let mut is_matched = false;
-        for (whole, selected) in whole.iter().zip(&mut *selected) {
-            for name in whole.types.keys().filter(|name| matches(pattern, name)) {
-                selected.roots.insert(name.clone(), name.clone());
+        for Model { types, roots, .. } in &mut *whole {
+            for name in types.keys().filter(|name| matches(pattern, name)) {
+                roots.insert(name.clone(), name.clone());
                 is_matched = true;
             }
         }

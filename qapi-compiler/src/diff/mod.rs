@@ -4,7 +4,7 @@ mod change;
 mod objects;
 mod values;
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeSet, VecDeque};
 
 pub use change::{Category, Change, ChangeKind};
 use objects::Flat;
@@ -12,6 +12,7 @@ use objects::Flat;
 use crate::error::{Error, Fault};
 use crate::limits;
 use crate::model::{Command, Flags, Meta, Model, Object, TypeRef};
+use crate::pairing::paired;
 
 /// The old and the new of something.
 type Pair<T> = (T, T);
@@ -23,7 +24,7 @@ enum Step<'a> {
 }
 
 /// Compares one command or event after another, nearest positions first.
-struct Walk<'a> {
+struct Comparison<'a> {
     models: Pair<&'a Model>,
     /// What a missing `returns` or branch stands for.
     nothing: &'a Object,
@@ -41,7 +42,7 @@ struct Walk<'a> {
 
 pub(crate) fn diff(old: &Model, new: &Model) -> Result<Vec<Change>, Error> {
     let nothing = Object::default();
-    let mut walk = Walk {
+    let mut comparison = Comparison {
         models: (old, new),
         nothing: &nothing,
         changes: Vec::new(),
@@ -52,37 +53,26 @@ pub(crate) fn diff(old: &Model, new: &Model) -> Result<Vec<Change>, Error> {
         work: 0,
     };
     for (name, before, after) in paired(&old.commands, &new.commands) {
-        walk.subject = (Category::Command, name);
-        if let Some((before, after)) = walk.in_both(before, after) {
-            walk.command((before, after))?;
+        comparison.subject = (Category::Command, name);
+        if let Some((before, after)) = comparison.in_both(before, after) {
+            comparison.command((before, after))?;
         }
     }
     for (name, before, after) in paired(&old.events, &new.events) {
-        walk.subject = (Category::Event, name);
-        if let Some((before, after)) = walk.in_both(before, after) {
-            walk.meta("", "", (&before.meta, &after.meta), false);
-            walk.run(
+        comparison.subject = (Category::Event, name);
+        if let Some((before, after)) = comparison.in_both(before, after) {
+            comparison.meta("", "", (&before.meta, &after.meta), false);
+            comparison.run(
                 "data",
                 false,
                 Step::objects((old.payload(&before.data), new.payload(&after.data)), false),
             )?;
         }
     }
-    Ok(walk.changes)
+    Ok(comparison.changes)
 }
 
-/// Each key of either map, with its value in both.
-fn paired<'a, K: Ord, V>(
-    old: &'a BTreeMap<K, V>,
-    new: &'a BTreeMap<K, V>,
-) -> Vec<(&'a K, Option<&'a V>, Option<&'a V>)> {
-    let keys: BTreeSet<_> = old.keys().chain(new.keys()).collect();
-    keys.into_iter()
-        .map(|key| (key, old.get(key), new.get(key)))
-        .collect()
-}
-
-impl<'a> Walk<'a> {
+impl<'a> Comparison<'a> {
     fn report(
         &mut self,
         kind: ChangeKind,

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{ChangeKind, Pair, Step, Walk, paired};
+use super::{ChangeKind, Comparison, Pair, Step};
 use crate::model::{Member, Model, Object, Shape};
+use crate::pairing::paired;
 
 /// One side of an object, part of the way through choosing its branches.
 #[derive(Clone)]
@@ -67,7 +68,7 @@ impl<'a> Step<'a> {
     }
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Comparison<'a> {
     pub(super) fn flats(&mut self, path: &str, (mut old, mut new): Pair<Flat<'a>>) {
         let names = old.members.keys().chain(new.members.keys()).copied();
         if !self.is_new(

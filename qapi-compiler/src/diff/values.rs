@@ -1,91 +1,66 @@
 //! Compares the types at one position.
 
-use std::collections::BTreeMap;
+use super::{ChangeKind, Comparison, Pair, Step};
+use crate::model::{Meta, TypeDef, TypeRef};
+use crate::pairing::{self, Form, Likeness, Side, holds};
 
-use super::{ChangeKind, Pair, Step, Walk, paired};
-use crate::model::{Builtin, EnumValue, JsonKind, Meta, Model, Shape, TypeDef, TypeRef};
+/// The numbers of the two versions.
+const OLD: usize = 0;
+const NEW: usize = 1;
 
-fn describe(model: &Model, ty: &TypeRef) -> String {
-    match (ty, model.shape(ty)) {
-        (TypeRef::List(_), _) => "an array".to_owned(),
-        (_, Some(Shape::Enum(_))) => "an enum".to_owned(),
-        (_, Some(Shape::Object(_))) => "an object".to_owned(),
-        (_, Some(Shape::Alternate(_))) => "an alternate".to_owned(),
-        (_, None) => ty.to_string(),
+fn describe(side: &Side<'_>) -> String {
+    match (side.builtin(), side.kind()) {
+        (Some(builtin), _) => builtin.name().to_owned(),
+        _ if side.values().is_some() => "an enum".to_owned(),
+        (_, Some(kind)) => kind.to_string(),
+        (_, None) => "an alternate".to_owned(),
     }
 }
 
-/// An alternate's branches by JSON kind. Any other type counts as one with a single branch.
-fn by_kind<'a>(
-    model: &'a Model,
-    ty: &'a TypeRef,
-) -> BTreeMap<JsonKind, (&'a TypeRef, Option<&'a Meta>)> {
-    let branches = match model.shape(ty) {
-        Some(Shape::Alternate(branches)) => branches
-            .iter()
-            .map(|branch| (&branch.ty, Some(&branch.meta)))
-            .collect(),
-        _ => vec![(ty, None)],
-    };
-    branches
-        .into_iter()
-        .filter_map(|branch| Some((model.json_kind(branch.0)?, branch)))
-        .collect()
+/// What each of the two versions has in a row.
+fn old_and_new<T>(row: &[T], version_of: fn(&T) -> usize) -> Pair<Option<&T>> {
+    let find = |version| row.iter().find(|part| version_of(part) == version);
+    (find(OLD), find(NEW))
 }
 
-impl<'a> Walk<'a> {
-    pub(super) fn types(&mut self, path: &str, types @ (old, new): Pair<&'a TypeRef>) {
-        use TypeRef::{Builtin as Simple, List};
+impl<'a> Comparison<'a> {
+    pub(super) fn types(&mut self, path: &str, types: Pair<&'a TypeRef>) {
         self.type_features(path, types);
-        // Whether the new type holds values that the old did not, and whether it has lost some.
-        let (has_gained, has_lost) =
-            match (types, (self.models.0.shape(old), self.models.1.shape(new))) {
-                ((Simple(old), Simple(new)), _) if old == new => return,
-                ((Simple(Builtin::Any), _), _) => (false, true),
-                ((_, Simple(Builtin::Any)), _) => (true, false),
-                (_, (Some(Shape::Alternate(_)), _) | (_, Some(Shape::Alternate(_)))) => {
-                    return self.alternates(path, types);
+        let old = Side::empty(OLD, self.models.0).with_type(types.0);
+        let new = Side::empty(NEW, self.models.1).with_type(types.1);
+        match Likeness::of(&[old, new]) {
+            Likeness::Same(_) => {}
+            Likeness::Alternates => self.alternates(path, types, &[old, new]),
+            Likeness::Enums => self.values(path, &[old, new]),
+            Likeness::Lists => {
+                if let (Form::List(old), Form::List(new)) = (old.form, new.form) {
+                    let elements = Step::Types((old, new));
+                    self.pending.push_back((format!("{path}[]"), elements));
                 }
-                ((List(old), List(new)), _) => {
-                    return self
-                        .pending
-                        .push_back((format!("{path}[]"), Step::Types((old, new))));
-                }
-                (_, (Some(Shape::Object(old)), Some(Shape::Object(new)))) => {
+            }
+            Likeness::Objects => {
+                if let Some((old, new)) = old.object().zip(new.object()) {
                     self.work += old.members.len() + new.members.len();
-                    return self
-                        .pending
-                        .push_back((path.to_owned(), Step::objects((old, new), false)));
+                    let objects = Step::objects((old, new), false);
+                    self.pending.push_back((path.to_owned(), objects));
                 }
-                (_, (Some(Shape::Enum(old)), Some(Shape::Enum(new)))) => {
-                    return self.values(path, (old, new));
+            }
+            // A client must allow for unknown values of an enum, so it reads any string.
+            Likeness::Strings if !self.is_sent => self.retyped(path, (&old, &new), false),
+            Likeness::Any | Likeness::Strings | Likeness::Integers | Likeness::Unrelated => {
+                let has_gained = !holds(old.builtin(), &new);
+                let has_lost = !holds(new.builtin(), &old);
+                if has_gained || has_lost {
+                    let is_breaking = if self.is_sent { has_lost } else { has_gained };
+                    self.retyped(path, (&old, &new), is_breaking);
                 }
-                ((Simple(Builtin::Str), _), (_, Some(Shape::Enum(_)))) => (false, true),
-                // A client must allow for unknown values of an enum anyway.
-                ((_, Simple(Builtin::Str)), (Some(Shape::Enum(_)), _)) => (false, false),
-                ((Simple(old), Simple(new)), _) => match (old.range(), new.range()) {
-                    (Some(old), Some(new)) if old == new => return,
-                    (Some(old), Some(new)) => (
-                        new.0 < old.0 || new.1 > old.1,
-                        old.0 < new.0 || old.1 > new.1,
-                    ),
-                    (Some(_), None) => (true, *new != Builtin::Number),
-                    (None, Some(_)) => (*old != Builtin::Number, true),
-                    (None, None) => (true, true),
-                },
-                _ => (true, true),
-            };
-        let description = format!(
-            "type changed from {} to {}",
-            describe(self.models.0, old),
-            describe(self.models.1, new)
-        );
-        self.report(
-            ChangeKind::Changed,
-            path,
-            description,
-            if self.is_sent { has_lost } else { has_gained },
-        );
+            }
+        }
+    }
+
+    fn retyped(&mut self, path: &str, (old, new): Pair<&Side<'_>>, is_breaking: bool) {
+        let description = format!("type changed from {} to {}", describe(old), describe(new));
+        self.report(ChangeKind::Changed, path, description, is_breaking);
     }
 
     /// A type's features show in introspection. Its condition does not count apart from its uses.
@@ -103,51 +78,51 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn values(&mut self, path: &str, (old, new): Pair<&'a [EnumValue]>) {
-        self.work += old.len() + new.len();
-        let by_name = |values: &'a [EnumValue]| {
-            values
-                .iter()
-                .map(|value| (&value.name, &value.meta))
-                .collect()
-        };
-        for (name, old, new) in paired(&by_name(old), &by_name(new)) {
-            let what = format!("value '{name}' ");
-            match (old, new) {
-                (Some(old), Some(new)) => self.meta(path, &what, (old, new), false),
+    fn values(&mut self, path: &str, enums: &[Side<'a>]) {
+        let mut rows = pairing::values(enums);
+        rows.sort_unstable_by_key(|row| &row[0].item.name);
+        for row in rows {
+            self.work += row.len();
+            let what = format!("value '{}' ", row[0].item.name);
+            match old_and_new(&row, |part| part.owner.version) {
+                (Some(old), Some(new)) => {
+                    self.meta(path, &what, (&old.item.meta, &new.item.meta), false);
+                }
                 (Some(_), None) => {
-                    self.report(ChangeKind::Removed, path, what + "removed", self.is_sent)
+                    self.report(ChangeKind::Removed, path, what + "removed", self.is_sent);
                 }
                 (None, _) => self.report(ChangeKind::Added, path, what + "added", false),
             }
         }
     }
 
-    fn alternates(&mut self, path: &str, types @ (old, new): Pair<&'a TypeRef>) {
+    fn alternates(&mut self, path: &str, types: Pair<&'a TypeRef>, sides: &[Side<'a>]) {
         // An alternate can be a list of itself, with no object between to end the walk.
         if !self.is_new(types, vec!["|"]) {
             return;
         }
-        for (kind, old, new) in paired(&by_kind(self.models.0, old), &by_kind(self.models.1, new)) {
-            match (old, new) {
+        let mut rows = pairing::alternatives(sides);
+        rows.sort_unstable_by_key(|row| row[0].kind);
+        for row in rows {
+            let kind = row[0].kind;
+            match old_and_new(&row, |alternative| alternative.side.version) {
                 (Some(old), Some(new)) => {
-                    if let Some(metas) = old.1.zip(new.1) {
-                        self.meta(path, &format!("branch for {kind} "), metas, false);
+                    if let Some((old, new)) = old.branch.zip(new.branch) {
+                        let what = format!("branch for {kind} ");
+                        self.meta(path, &what, (&old.meta, &new.meta), false);
                     }
-                    self.types(path, (old.0, new.0));
+                    let old = old.branch.map_or(types.0, |branch| &branch.ty);
+                    let new = new.branch.map_or(types.1, |branch| &branch.ty);
+                    self.types(path, (old, new));
                 }
-                (Some(_), None) => self.report(
-                    ChangeKind::Removed,
-                    path,
-                    format!("can no longer be {kind}"),
-                    self.is_sent,
-                ),
-                (None, _) => self.report(
-                    ChangeKind::Added,
-                    path,
-                    format!("can be {kind} now"),
-                    !self.is_sent,
-                ),
+                (Some(_), None) => {
+                    let description = format!("can no longer be {kind}");
+                    self.report(ChangeKind::Removed, path, description, self.is_sent);
+                }
+                (None, _) => {
+                    let description = format!("can be {kind} now");
+                    self.report(ChangeKind::Added, path, description, !self.is_sent);
+                }
             }
         }
     }

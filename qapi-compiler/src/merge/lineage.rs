@@ -1,185 +1,131 @@
 //! Follows a type from one version to the next, through renames.
+//!
+//! A command that is new in 11.0 has its positions in 11.0 and later only. Merged as they stand,
+//! they would give it a `BlockdevOptions` of its own, beside that of the older commands. So a
+//! position is first *extended* by the same type in the versions before and after it.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::collections::BTreeMap;
 
-use super::Version;
-use super::position::{Form, Source};
-use crate::model::{Member, Model, Object, Payload, Shape, TypeDef, TypeRef};
+use super::position::insert;
+use super::{Version, within};
+use crate::pairing::{self, Side};
 
-/// The default follows no type anywhere.
-#[derive(Default)]
 pub(super) struct Lineage<'a> {
     versions: &'a [Version],
-    /// By a type's version, the neighbouring version and its name: the type of another name that
-    /// the neighbour has at the same position.
-    renames: BTreeMap<(usize, usize, &'a str), &'a TypeDef>,
+    /// The numbers of the versions that are no captures. A capture lacks whatever its build left
+    /// out, so types are followed past it.
+    releases: Vec<usize>,
+    /// For each of `releases` but the last, the renames between it and the next.
+    renames: Vec<Renames<'a>>,
+}
+
+/// Where a type was split or joined, these hold the first of its new or old names.
+#[derive(Default)]
+struct Renames<'a> {
+    old_to_new: BTreeMap<&'a str, &'a str>,
+    new_to_old: BTreeMap<&'a str, &'a str>,
 }
 
 impl<'a> Lineage<'a> {
     pub fn new(versions: &'a [Version]) -> Self {
-        let mut renames = BTreeMap::new();
-        for (older, pair) in versions.windows(2).enumerate() {
-            for (old, new) in renamed(&pair[0].model, &pair[1].model) {
-                renames.entry((older, older + 1, &*old.name)).or_insert(new);
-                renames.entry((older + 1, older, &*new.name)).or_insert(old);
-            }
-        }
-        Self { versions, renames }
-    }
-
-    /// Adds the same type in the versions before and after those of `sources`, as far as it goes.
-    pub fn complete(&self, sources: &mut Vec<Source<'a>>) {
-        while let Some(older) = sources.last().and_then(|oldest| self.neighbour(oldest, -1)) {
-            sources.push(older);
-        }
-        while let Some(newer) = sources.first().and_then(|newest| self.neighbour(newest, 1)) {
-            sources.insert(0, newer);
-        }
-    }
-
-    fn neighbour(&self, source: &Source<'a>, step: isize) -> Option<Source<'a>> {
-        let (def, version) = (source.def()?, source.version.checked_add_signed(step)?);
-        let (here, there) = (
-            &self.versions.get(source.version)?.model,
-            &self.versions.get(version)?.model,
-        );
-        let namesake = there.types.get(&def.name).map(|other| &**other);
-        let same = namesake.filter(|other| are_alike((here, def), (there, other)));
-        let def = same.or_else(|| {
-            self.renames
-                .get(&(source.version, version, &def.name))
-                .copied()
-        })?;
-        Some(Source {
-            version,
-            form: Form::Def(def),
-        })
-    }
-}
-
-/// Whether two types of one name can be the same type: a name may be used again for another.
-fn are_alike((model, def): (&Model, &TypeDef), (other_model, other): (&Model, &TypeDef)) -> bool {
-    match (&def.shape, &other.shape) {
-        _ if std::ptr::eq(def, other) => true,
-        (Shape::Object(object), Shape::Object(other)) => {
-            counterparts(&object.members, &other.members)
-                .into_iter()
-                .all(|(ty, other_ty)| {
-                    let kinds = model.json_kind(ty).zip(other_model.json_kind(other_ty));
-                    kinds.is_none_or(|(kind, other_kind)| kind == other_kind)
-                })
-        }
-        (shape, other) => shape.json_kind() == other.json_kind(),
-    }
-}
-
-/// The types of the members that have the same name in both lists.
-fn counterparts<'a>(old: &'a [Member], new: &'a [Member]) -> Vec<(&'a TypeRef, &'a TypeRef)> {
-    let new: BTreeMap<_, _> = new
-        .iter()
-        .map(|member| (&member.name, &member.ty))
-        .collect();
-    old.iter()
-        .filter_map(|member| Some((&member.ty, *new.get(&member.name)?)))
-        .collect()
-}
-
-/// The pairs of differently named types that two models have at one position.
-fn renamed<'a>(old: &'a Model, new: &'a Model) -> Vec<(&'a TypeDef, &'a TypeDef)> {
-    let mut walk = Walk {
-        old,
-        new,
-        seen: BTreeSet::new(),
-        pending: Vec::new(),
-    };
-    // A definition that both share names the same types in both, so only changed ones matter.
-    fn changed<'a, T>(
-        old: &'a BTreeMap<String, Rc<T>>,
-        new: &'a BTreeMap<String, Rc<T>>,
-    ) -> Vec<(&'a T, &'a T)> {
-        let pairs = old
-            .iter()
-            .filter_map(|(name, old)| Some((old, new.get(name)?)));
-        pairs
-            .filter(|(old, new)| !Rc::ptr_eq(old, new))
-            .map(|(old, new)| (&**old, &**new))
-            .collect()
-    }
-    for (old, new) in changed(&old.commands, &new.commands) {
-        walk.payloads(&old.arguments, &new.arguments);
-        if let (Some(old), Some(new)) = (&old.returns, &new.returns) {
-            walk.types(old, new);
-        }
-    }
-    for (old, new) in changed(&old.events, &new.events) {
-        walk.payloads(&old.data, &new.data);
-    }
-    for (old, new) in changed(&old.types, &new.types) {
-        walk.contents(old, new);
-    }
-    let mut found = Vec::new();
-    while let Some((old, new)) = walk.pending.pop() {
-        found.push((old, new));
-        walk.contents(old, new);
-    }
-    found
-}
-
-struct Walk<'a> {
-    old: &'a Model,
-    new: &'a Model,
-    seen: BTreeSet<(&'a str, &'a str)>,
-    pending: Vec<(&'a TypeDef, &'a TypeDef)>,
-}
-
-impl<'a> Walk<'a> {
-    fn payloads(&mut self, old: &'a Payload, new: &'a Payload) {
-        match (old, new) {
-            (Payload::Named(old), Payload::Named(new)) => self.names(old, new),
-            _ => self.objects(self.old.payload(old), self.new.payload(new)),
-        }
-    }
-
-    fn types(&mut self, old: &'a TypeRef, new: &'a TypeRef) {
-        match (old, new) {
-            (TypeRef::Named(old), TypeRef::Named(new)) => self.names(old, new),
-            (TypeRef::List(old), TypeRef::List(new)) => self.types(old, new),
-            _ => {}
-        }
-    }
-
-    fn names(&mut self, old: &'a str, new: &'a str) {
-        if old != new && self.seen.insert((old, new)) {
-            let (old, new) = (&self.old.types[old], &self.new.types[new]);
-            if old.shape.json_kind() == new.shape.json_kind() {
-                self.pending.push((old, new));
-            }
-        }
-    }
-
-    fn contents(&mut self, old: &'a TypeDef, new: &'a TypeDef) {
-        match (&old.shape, &new.shape) {
-            (Shape::Object(old), Shape::Object(new)) => self.objects(old, new),
-            (Shape::Alternate(old), Shape::Alternate(new)) => {
-                for (old, new) in old
-                    .iter()
-                    .flat_map(|old| new.iter().map(move |new| (old, new)))
-                {
-                    self.types(&old.ty, &new.ty);
+        let releases = super::releases(versions);
+        let between = |pair: &[usize]| {
+            let mut renames = Renames::default();
+            for (old, new) in pairing::walk(&versions[pair[0]].model, &versions[pair[1]].model) {
+                if let (Some(old), Some(new)) = (old.def(), new.def()) {
+                    renames.old_to_new.entry(&old.name).or_insert(&new.name);
+                    renames.new_to_old.entry(&new.name).or_insert(&old.name);
                 }
             }
-            _ => {}
+            renames
+        };
+        Self {
+            versions,
+            renames: releases.windows(2).map(between).collect(),
+            releases,
         }
     }
 
-    fn objects(&mut self, old: &'a Object, new: &'a Object) {
-        let mut pairs = counterparts(&old.members, &new.members);
-        if let (Some(old), Some(new)) = (&old.variants, &new.variants) {
-            pairs.extend(counterparts(&old.branches, &new.branches));
+    /// Adds the same type in the other versions to `sides`, as far as it can be followed.
+    pub fn extend(&self, sides: &mut Vec<Side<'a>>) {
+        let is_release = |side: &&Side<'a>| !self.versions[side.version].is_capture;
+        if !sides.iter().any(|side| is_release(&side)) {
+            let mut releases = self.releases.iter().rev();
+            let namesake = releases.find_map(|&release| self.namesake(&sides[0], release));
+            namesake.into_iter().for_each(|side| insert(sides, side));
         }
-        for (old, new) in pairs {
-            self.types(old, new);
+        while let Some(older) = sides.iter().rfind(is_release).and_then(|s| self.older(s)) {
+            insert(sides, older);
+        }
+        while let Some(newer) = sides.iter().find(is_release).and_then(|s| self.newer(s)) {
+            insert(sides, newer);
+        }
+        if self.releases.len() < self.versions.len() {
+            self.add_captures(sides);
         }
     }
+
+    /// A capture's types have the names of a release near it, so those tell which is which.
+    fn add_captures(&self, sides: &mut Vec<Side<'a>>) {
+        for (capture, version) in self.versions.iter().enumerate() {
+            if version.is_capture && sides.iter().all(|side| side.version != capture) {
+                let newer = sides.iter().rfind(|side| side.version > capture);
+                let older = sides.iter().find(|side| side.version < capture);
+                let mut nearest = newer.into_iter().chain(older);
+                if let Some(side) = nearest.find_map(|side| self.namesake(side, capture)) {
+                    insert(sides, side);
+                }
+            }
+        }
+    }
+
+    fn older(&self, side: &Side<'a>) -> Option<Side<'a>> {
+        let previous = self.rank(side)?.checked_sub(1)?;
+        let renames = &self.renames[previous].new_to_old;
+        self.counterpart(side, self.releases[previous], renames)
+    }
+
+    fn newer(&self, side: &Side<'a>) -> Option<Side<'a>> {
+        let rank = self.rank(side)?;
+        let renames = &self.renames.get(rank)?.old_to_new;
+        self.counterpart(side, self.releases[rank + 1], renames)
+    }
+
+    /// The place of a side's version among the releases.
+    fn rank(&self, side: &Side<'a>) -> Option<usize> {
+        self.releases.binary_search(&side.version).ok()
+    }
+
+    /// The same type in a neighbouring `version`, under the same name or else under another.
+    fn counterpart(
+        &self,
+        side: &Side<'a>,
+        version: usize,
+        renames: &BTreeMap<&str, &str>,
+    ) -> Option<Side<'a>> {
+        self.namesake(side, version).or_else(|| {
+            let name = renames.get(&*side.def()?.name)?;
+            within(self.versions, version).with_name(name)
+        })
+    }
+
+    /// The type of the same name in `version`, unless the name was used again for another type.
+    fn namesake(&self, side: &Side<'a>, version: usize) -> Option<Side<'a>> {
+        let def = side.def()?;
+        let other = within(self.versions, version).with_name(&def.name)?;
+        (std::ptr::eq(def, other.def()?) || are_alike(*side, other)).then_some(other)
+    }
+}
+
+/// Whether two types, and the members that both have, are the same kinds of JSON value.
+fn are_alike(one: Side<'_>, other: Side<'_>) -> bool {
+    let rows = pairing::members(&[one, other]);
+    one.kind() == other.kind()
+        && rows.iter().all(|row| match &row[..] {
+            [one, other] => {
+                let kinds = one.side().kind().zip(other.side().kind());
+                kinds.is_none_or(|(one, other)| one == other)
+            }
+            _ => true,
+        })
 }

@@ -1,234 +1,168 @@
-//! Names the merged types, and joins those that turned out the same.
+//! Names the merged types. Programs rely on these rules, so they never change.
 //!
-//! A type gets its newest name. Where different merged types want one name, it goes to the type
-//! that had it in the most versions. Each other takes an older name of its own, or else adds
-//! `For` and the command or event that first reaches it.
+//! 1. A type wants the name that it has in the newest version that names it. If none does, it
+//!    wants that of the command or event that first reaches it. An `Untagged` variant adds that
+//!    word.
+//! 2. Of the types that want one name, the one with the best [`Claim`] gets it.
+//! 3. Then each other type, best claim first, takes the first of these that is free: its older
+//!    names, newest first; the wanted name with `For` and the command or event that first reaches
+//!    it; the same with a number from 2 on.
+//! 4. An older name that is still free becomes an alias. If the type was split, the alias goes to
+//!    the part that had the name last, or else has the best claim.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
 
-use super::Node;
-use super::position::Source;
-use super::value::grouped;
-use crate::model::{Member, Model, Object, Payload, Shape, TypeDef, TypeRef};
+use super::equal;
+use super::graph::{Graph, Need, Node, NodeId, NodeShape, Role};
 use crate::names::title_case;
+use crate::pairing::Side;
 
-fn index(provisional_name: &str) -> usize {
-    provisional_name
-        .parse()
-        .expect("a node is referred to by its index")
+pub(super) struct Names {
+    /// By node.
+    outcomes: Vec<Outcome>,
+    /// From an older name to the present one.
+    pub aliases: BTreeMap<String, String>,
 }
 
-/// Completes `model`, whose commands and events refer to `nodes`.
-pub(super) fn finish(mut model: Model, nodes: Vec<Node<'_>>) -> Model {
-    let mut inlined = BTreeSet::new();
-    for payload in payloads(&mut model) {
-        let Payload::Named(name) = payload else {
-            continue;
+/// What becomes of a node.
+#[derive(Clone)]
+pub(super) enum Outcome {
+    /// Its members are written in place, in the one command or event that it belongs to.
+    Inline,
+    Type(String),
+    /// It equals another node, which is the type of this name.
+    SameAs(String),
+}
+
+/// How good a node's right to its wanted name is. The fields count in this order, and between
+/// equal claims the node that was needed first wins.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Claim {
+    newest_version: usize,
+    /// Whether it omits no member, and is a named type in each of its versions.
+    is_whole: bool,
+    versions_with_the_name: usize,
+}
+
+impl Names {
+    pub fn new(graph: &Graph<'_>) -> Self {
+        let need = |id: NodeId| &graph.node(id).need;
+        let is_inline = inline_payloads(graph);
+        let named = graph.ids().filter(|id| !is_inline[id.index()]);
+        let wanted: Vec<_> = named.map(|id| (wanted_name(need(id)), id)).collect();
+
+        let claims: Vec<_> = graph.ids().map(|id| claim(need(id))).collect();
+        let rank = |id: NodeId| Reverse(&claims[id.index()]);
+        let mut groups = equal::groups(graph, &wanted);
+        for group in &mut groups {
+            let best = (0..group.len()).min_by_key(|&place| rank(group[place]));
+            group.swap(0, best.unwrap_or(0));
+        }
+        groups.sort_by_key(|group| rank(group[0]));
+
+        let mut taken = BTreeSet::new();
+        let mut granted = Vec::new();
+        for group in &groups {
+            let name = wanted_name(need(group[0]));
+            granted.push(taken.insert(name.clone()).then_some(name));
+        }
+        let mut names = Self {
+            outcomes: vec![Outcome::Inline; graph.nodes.len()],
+            aliases: BTreeMap::new(),
         };
-        let node_index = index(name);
-        let node = &nodes[node_index];
-        if let (None, Shape::Object(object @ Object { variants: None, .. })) =
-            (node.position.sources[0].def(), &node.shape)
-        {
-            inlined.insert(node_index);
-            *payload = Payload::Inline(object.clone());
+        for (group, name) in groups.iter().zip(granted) {
+            let name = name.unwrap_or_else(|| other_name(need(group[0]), &mut taken));
+            for id in &group[1..] {
+                names.outcomes[id.index()] = Outcome::SameAs(name.clone());
+            }
+            names.outcomes[group[0].index()] = Outcome::Type(name);
+        }
+        names.add_aliases(graph, &groups.concat(), &taken);
+        names
+    }
+
+    pub fn outcome(&self, id: NodeId) -> &Outcome {
+        &self.outcomes[id.index()]
+    }
+
+    /// The name by which a member, branch or return value refers to a node.
+    pub fn of(&self, id: NodeId) -> &str {
+        match self.outcome(id) {
+            Outcome::Type(name) | Outcome::SameAs(name) => name,
+            Outcome::Inline => unreachable!("only its own command or event has an inline node"),
         }
     }
-    let returns = model
-        .commands
-        .values()
-        .filter_map(|command| command.returns.as_ref()?.mentioned());
-    returns.for_each(|name| _ = inlined.remove(&index(name)));
 
-    let mut classes = equal_nodes(
-        &nodes,
-        (0..nodes.len()).filter(|node| !inlined.contains(node)),
-    );
-    let rank = |&node: &usize| std::cmp::Reverse(claim(&nodes[node]));
-    classes.iter_mut().for_each(|class| class.sort_by_key(rank));
-    classes.sort_by_key(|class| rank(&class[0]));
-    let mut names = vec![String::new(); nodes.len()];
-    let mut taken = BTreeSet::new();
-    let (first_served, rest): (Vec<_>, Vec<_>) = classes
-        .iter()
-        .partition(|class| taken.insert(wanted_name(&nodes[class[0]])));
-    for class in first_served {
-        class
-            .iter()
-            .for_each(|&node| names[node] = wanted_name(&nodes[node]));
-    }
-    for class in rest {
-        let name = other_name(&nodes[class[0]], &mut taken);
-        class.iter().for_each(|&node| names[node].clone_from(&name));
-    }
-
-    let rename = |name: &mut String| name.clone_from(&names[index(name)]);
-    for class in &classes {
-        let (name, Node { meta, shape, .. }) = (&names[class[0]], &nodes[class[0]]);
-        let mut shape = shape.clone();
-        match &mut shape {
-            Shape::Enum(_) => {}
-            Shape::Object(object) => rename_in_object(object, &rename),
-            Shape::Alternate(branches) => branches
-                .iter_mut()
-                .for_each(|branch| rename_in(&mut branch.ty, &rename)),
+    fn add_aliases(&mut self, graph: &Graph<'_>, best_first: &[NodeId], taken: &BTreeSet<String>) {
+        let mut candidates = Vec::new();
+        for &id in best_first {
+            let Node { need, shape, .. } = graph.node(id);
+            let is_alternate = matches!(shape, NodeShape::Alternate(_));
+            for side in &need.position.sides {
+                // A type that became one branch of an alternate lives on as that branch's type.
+                let def = side.def().filter(|_| side.is_alternate() == is_alternate);
+                if let Some(def) = def.filter(|def| def.name != self.of(id)) {
+                    candidates.push((name_for(need, &def.name), side.version, id));
+                }
+            }
         }
-        model.types.insert(
-            name.clone(),
-            Rc::new(TypeDef {
-                name: name.clone(),
-                meta: meta.clone(),
-                shape,
-            }),
-        );
-    }
-    for payload in payloads(&mut model) {
-        match payload {
-            Payload::Named(name) => rename(name),
-            Payload::Inline(object) => rename_in_object(object, &rename),
+        let mut last_versions = BTreeMap::new();
+        for &(ref alias, version, id) in &candidates {
+            let is_later = |&last: &usize| version > last;
+            if !taken.contains(alias) && last_versions.get(&**alias).is_none_or(is_later) {
+                last_versions.insert(&**alias, version);
+                self.aliases.insert(alias.clone(), self.of(id).to_owned());
+            }
         }
     }
-    for command in model.commands.values_mut() {
-        Rc::make_mut(command)
-            .returns
-            .iter_mut()
-            .for_each(|ty| rename_in(ty, &rename));
+}
+
+/// By node, whether it is arguments or event data that need no name: they are written in place in
+/// their newest version, and are no union.
+fn inline_payloads(graph: &Graph<'_>) -> Vec<bool> {
+    let mut is_inline = vec![false; graph.nodes.len()];
+    let arguments = graph.commands.iter().map(|command| command.arguments);
+    for id in arguments.chain(graph.events.iter().map(|event| event.data)) {
+        let Node { need, shape, .. } = graph.node(id);
+        is_inline[id.index()] = need.position.sides[0].def().is_none()
+            && matches!(shape, NodeShape::Object(object) if object.variants.is_none());
     }
-    model
+    is_inline
 }
 
-fn payloads(model: &mut Model) -> impl Iterator<Item = &mut Payload> {
-    let arguments = model
-        .commands
-        .values_mut()
-        .map(|command| &mut Rc::make_mut(command).arguments);
-    arguments.chain(
-        model
-            .events
-            .values_mut()
-            .map(|event| &mut Rc::make_mut(event).data),
-    )
-}
-
-fn rename_in(ty: &mut TypeRef, rename: &impl Fn(&mut String)) {
-    match ty {
-        TypeRef::Builtin(_) => {}
-        TypeRef::Named(name) => rename(name),
-        TypeRef::List(element) => rename_in(element, rename),
+/// The schema's `name` for one of a node's sides, as a name for the node.
+fn name_for(need: &Need<'_>, name: &str) -> String {
+    match need.role {
+        Role::Plain => name.to_owned(),
+        Role::Untagged => format!("{name}Untagged"),
     }
 }
 
-fn rename_in_object(object: &mut Object, rename: &impl Fn(&mut String)) {
-    object
-        .members
-        .iter_mut()
-        .for_each(|member| rename_in(&mut member.ty, rename));
-    if let Some(variants) = &mut object.variants {
-        let branches = variants.branches.iter_mut().map(|branch| &mut branch.ty);
-        branches
-            .chain(&mut variants.untagged)
-            .for_each(|ty| rename_in(ty, rename));
+fn wanted_name(need: &Need<'_>) -> String {
+    match need.position.sides.iter().find_map(Side::def) {
+        Some(newest) => name_for(need, &newest.name),
+        None => name_for(need, &title_case(need.position.root)),
     }
 }
 
-fn wanted_name(node: &Node<'_>) -> String {
-    match node.position.sources.iter().find_map(Source::def) {
-        Some(newest) => format!("{}{}", newest.name, node.suffix),
-        None => format!("{}{}", title_case(&node.position.root), node.suffix),
+fn claim(need: &Need<'_>) -> Claim {
+    let sides = &need.position.sides;
+    let defs: Vec<_> = sides.iter().filter_map(Side::def).collect();
+    Claim {
+        newest_version: sides[0].version,
+        is_whole: need.omitted.is_empty() && defs.len() == sides.len(),
+        versions_with_the_name: defs.iter().filter(|def| def.name == defs[0].name).count(),
     }
 }
 
-/// How good a node's right to its wanted name is.
-fn claim(node: &Node<'_>) -> (usize, bool, usize) {
-    let sources = &node.position.sources;
-    let mut defs = sources.iter().filter_map(Source::def).peekable();
-    let newest = defs.peek().map(|def| &def.name);
-    let is_whole = node.omitted.is_empty() && sources.iter().all(|source| source.def().is_some());
-    (
-        sources[0].version,
-        is_whole,
-        defs.filter(|def| Some(&def.name) == newest).count(),
-    )
-}
-
-fn other_name(node: &Node<'_>, taken: &mut BTreeSet<String>) -> String {
-    let older = node
-        .position
-        .sources
-        .iter()
-        .filter_map(Source::def)
-        .map(|def| format!("{}{}", def.name, node.suffix));
-    let by_root = format!(
-        "{}For{}",
-        wanted_name(node),
-        title_case(&node.position.root)
-    );
+fn other_name(need: &Need<'_>, taken: &mut BTreeSet<String>) -> String {
+    let defs = need.position.sides.iter().filter_map(Side::def);
+    let older = defs.map(|def| name_for(need, &def.name));
+    let by_root = format!("{}For{}", wanted_name(need), title_case(need.position.root));
     let numbered = (2..).map(|number| format!("{by_root}{number}"));
     let mut candidates = older.chain([by_root.clone()]).chain(numbered);
     candidates
         .find(|name| taken.insert(name.clone()))
         .expect("the numbers do not run out")
-}
-
-/// Groups the nodes that want one name and have one shape, cycles included, by splitting the
-/// groups until no two nodes in any differ.
-fn equal_nodes(nodes: &[Node<'_>], live: impl Iterator<Item = usize>) -> Vec<Vec<usize>> {
-    let mut classes = grouped(live.map(|node| (wanted_name(&nodes[node]), node)));
-    let mut class_of = vec![0; nodes.len()];
-    loop {
-        for (number, class) in classes.iter().enumerate() {
-            class.iter().for_each(|&node| class_of[node] = number);
-        }
-        let count = classes.len();
-        let split = |class: Vec<usize>| match class.len() {
-            1 => vec![class],
-            _ => grouped(
-                class
-                    .into_iter()
-                    .map(|node| (signature(&nodes[node].shape, &class_of), node)),
-            ),
-        };
-        classes = classes.into_iter().flat_map(split).collect();
-        if classes.len() == count {
-            return classes;
-        }
-    }
-}
-
-/// A shape's parts by name: whether each may be absent, and its type by class.
-fn signature(shape: &Shape, class_of: &[usize]) -> BTreeMap<String, (bool, Option<TypeRef>)> {
-    let by_class = |ty: &TypeRef| {
-        let mut ty = ty.clone();
-        rename_in(&mut ty, &|name| *name = class_of[index(name)].to_string());
-        Some(ty)
-    };
-    let part = |prefix: &str, member: &Member| {
-        (
-            format!("{prefix}{}", member.name),
-            (member.may_be_absent(), by_class(&member.ty)),
-        )
-    };
-    match shape {
-        Shape::Enum(values) => values
-            .iter()
-            .map(|value| (value.name.clone(), (false, None)))
-            .collect(),
-        Shape::Alternate(branches) => branches.iter().map(|branch| part("|", branch)).collect(),
-        Shape::Object(object) => {
-            let mut parts: BTreeMap<_, _> = object
-                .members
-                .iter()
-                .map(|member| part(".", member))
-                .collect();
-            if let Some(variants) = &object.variants {
-                parts.extend(variants.branches.iter().map(|branch| part("=", branch)));
-                parts.insert(
-                    format!("?{}", variants.tag),
-                    (false, variants.untagged.as_ref().and_then(by_class)),
-                );
-            }
-            parts
-        }
-    }
 }

@@ -1,127 +1,32 @@
-//! A place on the wire, and what each version has there.
+//! A place on the wire, what each version has there, and the error if that cannot be merged.
 
-use std::ptr;
+use super::Version;
+use crate::error::Fault;
+use crate::model::Meta;
+use crate::pairing::Side;
 
-use crate::model::{Builtin, JsonKind, Member, Meta, Model, Object, Shape, TypeDef, TypeRef};
-
-/// A type of one version, looked up.
-#[derive(Clone, Copy)]
-pub(super) enum Form<'a> {
-    Builtin(Builtin),
-    /// A list, by its element type.
-    List(&'a TypeRef),
-    Def(&'a TypeDef),
-    /// An object that has no name.
-    Inline(&'a Object),
-}
-
-impl<'a> Form<'a> {
-    pub fn of(model: &'a Model, ty: &'a TypeRef) -> Self {
-        match ty {
-            TypeRef::Builtin(builtin) => Self::Builtin(*builtin),
-            TypeRef::List(element) => Self::List(element),
-            TypeRef::Named(name) => Self::Def(&model.types[name]),
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
-    pub version: usize,
-    pub form: Form<'a>,
-}
-
-impl<'a> Source<'a> {
-    pub fn def(&self) -> Option<&'a TypeDef> {
-        if let Form::Def(def) = self.form {
-            Some(def)
-        } else {
-            None
-        }
-    }
-
-    pub fn object(&self) -> Option<&'a Object> {
-        match self.form {
-            Form::Inline(object)
-            | Form::Def(TypeDef {
-                shape: Shape::Object(object),
-                ..
-            }) => Some(object),
-            _ => None,
-        }
-    }
-
-    pub fn alternatives(&self) -> Option<&'a [Member]> {
-        if let Shape::Alternate(branches) = &self.def()?.shape {
-            Some(branches)
-        } else {
-            None
-        }
-    }
-
-    /// `None` for `any` and alternates.
-    pub fn kind(&self) -> Option<JsonKind> {
-        match self.form {
-            Form::Builtin(builtin) => builtin.json_kind(),
-            Form::List(_) => Some(JsonKind::Array),
-            Form::Inline(_) => Some(JsonKind::Object),
-            Form::Def(def) => def.shape.json_kind(),
-        }
-    }
-
-    /// Equal for two sources only if they are the same type in the same version.
-    pub fn identity(&self) -> (usize, usize) {
-        let address = match self.form {
-            Form::Builtin(builtin) => builtin as usize,
-            Form::List(element) => ptr::from_ref(element).addr(),
-            Form::Def(def) => ptr::from_ref(def).addr(),
-            Form::Inline(object) => ptr::from_ref(object).addr(),
-        };
-        (self.version, address)
-    }
-
-    /// What an error calls it.
-    pub fn describe(&self) -> String {
-        let union = self.object().and_then(|object| object.variants.as_ref());
-        match (self.form, union) {
-            (_, Some(variants)) => format!("a union with the tag '{}'", variants.tag),
-            (Form::Builtin(builtin), _) => format!("'{}'", builtin.name()),
-            (
-                Form::Def(TypeDef {
-                    shape: Shape::Enum(_),
-                    ..
-                }),
-                _,
-            ) => "an enum".to_owned(),
-            _ => self
-                .kind()
-                .map_or_else(|| "an alternate".to_owned(), |kind| kind.to_string()),
-        }
-    }
-}
-
-#[derive(Clone)]
 pub(super) struct Position<'a> {
     /// The command, event or type that the way here starts at.
-    pub root: String,
-    pub path: String,
+    pub root: &'a str,
+    /// The way here, such as `arguments(driver=file).aio`.
+    path: String,
     /// What an error points at.
     pub meta: &'a Meta,
     /// Newest first, and never empty.
-    pub sources: Vec<Source<'a>>,
+    pub sides: Vec<Side<'a>>,
 }
 
 impl<'a> Position<'a> {
-    pub fn root(root: &str, path: &str, meta: &'a Meta, sources: Vec<Source<'a>>) -> Self {
+    pub fn root(root: &'a str, path: &str, meta: &'a Meta, sides: Vec<Side<'a>>) -> Self {
         Self {
-            root: root.to_owned(),
+            root,
             path: path.to_owned(),
             meta,
-            sources,
+            sides,
         }
     }
 
-    pub fn child(&self, step: &str, meta: &'a Meta, sources: Vec<Source<'a>>) -> Self {
+    pub fn child(&self, step: &str, meta: &'a Meta, sides: Vec<Side<'a>>) -> Self {
         /// A long chain of types must not cost the square of its length.
         const LONGEST_PATH: usize = 400;
         let path = if self.path.len() > LONGEST_PATH {
@@ -130,10 +35,61 @@ impl<'a> Position<'a> {
             &self.path
         };
         Self {
-            root: self.root.clone(),
+            root: self.root,
             path: format!("{path}{step}"),
             meta,
-            sources,
+            sides,
         }
     }
+
+    /// The error for sides that no one type can hold.
+    pub fn conflict(&self, versions: &[Version]) -> Fault {
+        let what = match self.path.trim_start_matches('.') {
+            "" => format!("`{}`", self.root),
+            path => format!("`{path}` of `{}`", self.root),
+        };
+        let forms = self.sides.iter().map(|side| (side.version, describe(side)));
+        conflict(versions, &what, self.meta, forms.collect())
+    }
+}
+
+/// Adds a side to others, which are newest first and stay so.
+pub(super) fn insert<'a>(sides: &mut Vec<Side<'a>>, side: Side<'a>) {
+    let place = sides.partition_point(|other| other.version >= side.version);
+    sides.insert(place, side);
+}
+
+fn describe(side: &Side<'_>) -> String {
+    match (side.tag(), side.builtin(), side.kind()) {
+        (Some(tag), ..) => format!("a union with the tag '{tag}'"),
+        (_, Some(builtin), _) => format!("'{}'", builtin.name()),
+        _ if side.values().is_some() => "an enum".to_owned(),
+        (.., Some(kind)) => kind.to_string(),
+        (.., None) => "an alternate".to_owned(),
+    }
+}
+
+/// The error for `what`, which has these `forms` in the versions, newest first.
+pub(super) fn conflict(
+    versions: &[Version],
+    what: &str,
+    meta: &Meta,
+    mut forms: Vec<(usize, String)>,
+) -> Fault {
+    forms.reverse();
+    let runs = forms.chunk_by(|a, b| a.1 == b.1).map(|run| {
+        let ((first, form), (last, _)) = (&run[0], &run[run.len() - 1]);
+        let (from, to) = (&versions[*first].label, &versions[*last].label);
+        if first == last {
+            format!("{form} in {from}")
+        } else {
+            format!("{form} in {from} to {to}")
+        }
+    });
+    let message = format!(
+        "cannot merge {what}: it is {}",
+        runs.collect::<Vec<_>>().join(", but ")
+    );
+    let help = "narrow the range, or use `only` to leave out what reaches this";
+    Fault::new(meta.origin.as_ref(), message, help)
 }

@@ -1,16 +1,25 @@
 //! Merging versions of a schema.
 
-use qapi_compiler::Error;
-use qapi_compiler::model::{Member, Model, Object, Shape};
+mod names;
 
-use crate::load_files;
+use qapi_compiler::model::{Member, Model, Object, Shape};
+use qapi_compiler::{Error, Schema};
+
+/// Merges `versions` as the files `v1.json`, `v2.json` and so on. An empty `only` selects all.
+fn merge_only(versions: &[&str], only: &[&str]) -> Result<Model, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    let names: Vec<_> = (1..=versions.len()).map(|n| format!("v{n}.json")).collect();
+    for (name, text) in names.iter().zip(versions) {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let patterns: Vec<_> = only.iter().map(|&pattern| pattern.to_owned()).collect();
+    let only = (!only.is_empty()).then_some(&patterns[..]);
+    let schema = Schema::load_versions(folder.path(), &names, only)?;
+    Ok(schema.model().clone())
+}
 
 fn merge(old: &str, new: &str) -> Result<Model, Error> {
-    let schema = load_files(
-        &[("v1.json", old.as_bytes()), ("v2.json", new.as_bytes())],
-        &["v1.json", "v2.json"],
-    )?;
-    Ok(schema.model().clone())
+    merge_only(&[old, new], &[])
 }
 
 fn list(members: &[Member]) -> String {
@@ -41,8 +50,8 @@ fn object(object: &Object) -> String {
     )
 }
 
-/// Every merged type, a line each.
-fn types(old: &str, new: &str) -> Vec<String> {
+/// A line for each type, and then for each alias.
+fn outline(model: &Model) -> Vec<String> {
     let describe = |shape: &Shape| match shape {
         Shape::Enum(values) => values
             .iter()
@@ -52,12 +61,50 @@ fn types(old: &str, new: &str) -> Vec<String> {
         Shape::Object(inner) => object(inner),
         Shape::Alternate(branches) => list(branches),
     };
-    merge(old, new)
-        .unwrap()
-        .types
-        .values()
-        .map(|def| format!("{}({})", def.name, describe(&def.shape)))
-        .collect()
+    let types = (model.types.values()).map(|def| format!("{}({})", def.name, describe(&def.shape)));
+    let aliases = (model.aliases.iter()).map(|(old, new)| format!("{old} = {new}"));
+    types.chain(aliases).collect()
+}
+
+fn types(old: &str, new: &str) -> Vec<String> {
+    outline(&merge(old, new).unwrap())
+}
+
+#[test]
+fn the_worked_example_gives_what_its_page_says() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/merging.md");
+    let page = std::fs::read_to_string(path).unwrap();
+    let blocks = |language| -> Vec<_> {
+        let fenced = page.split("```").skip(1).step_by(2);
+        let blocks = fenced.filter_map(|block| block.strip_prefix(language));
+        blocks.map(str::trim).collect()
+    };
+    let model = merge_only(&blocks("json"), &[]).unwrap();
+    assert_eq!(outline(&model), Vec::from_iter(blocks("text")[0].lines()));
+    let report = model.payload(&model.events["REPORT"].data);
+    assert_eq!(object(report), "stats:DiskStats");
+    let arguments = model.payload(&model.commands["add-disk"].arguments);
+    assert_eq!(object(arguments), "disk:Disk read:Limit write:WriteLimit");
+}
+
+#[test]
+fn an_optional_member_tells_where_it_is_required() {
+    let version = |members| format!("{{ 'command': 'c', 'data': {{ {members} }} }}");
+    let versions = [
+        version("'a': 'int', '*b': 'int', 'c': 'int'"),
+        version("'a': 'int', '*b': 'int', 'c': 'int'"),
+        version("'*a': 'int', 'c': 'int', 'd': 'int'"),
+    ];
+    let model = merge_only(&versions.each_ref().map(String::as_str), &[]).unwrap();
+    let arguments = model.payload(&model.commands["c"].arguments);
+    let required_in = |name| {
+        let releases = arguments.member(name).unwrap().meta.required_in.as_ref();
+        releases.map_or(String::new(), ToString::to_string)
+    };
+    assert_eq!(
+        ["a", "b", "c", "d"].map(required_in),
+        ["1.0 to 2.0", "", "", "3.0"]
+    );
 }
 
 fn member_of(ty: &str) -> String {
@@ -138,7 +185,7 @@ fn a_renamed_recursive_type_is_one_type_for_old_and_new_commands() {
                { 'command': 'both', 'returns': 'New' } { 'event': 'ADDED', 'data': { 'it': 'New' } }";
     assert_eq!(
         types(old, new),
-        ["New(kept:int *added:int *next:New *gone:int)"]
+        ["New(kept:int *added:int *next:New *gone:int)", "Old = New"]
     );
     let model = merge(old, new).unwrap();
     assert_eq!(
@@ -157,17 +204,14 @@ fn a_renamed_recursive_type_is_one_type_for_old_and_new_commands() {
 fn split_and_joined_types_stay_exact_at_each_position() {
     let one = "{ 'struct': 'Both', 'data': { 'x': 'int', 'y': 'int' } } { 'command': 'c', 'data': { 'a': 'Both', 'b': 'Both' } }";
     let two = "{ 'struct': 'A', 'data': { 'x': 'int' } } { 'struct': 'B', 'data': { 'y': 'int' } } { 'command': 'c', 'data': { 'a': 'A', 'b': 'B' } }";
-    assert_eq!(types(one, two), ["A(x:int *y:int)", "B(y:int *x:int)"]);
-    assert_eq!(types(two, one), ["B(*x:int y:int)", "Both(x:int *y:int)"]);
-}
-
-#[test]
-fn a_name_that_is_used_again_for_another_type_is_not_merged_by_name() {
-    let old =
-        "{ 'struct': 'Info', 'data': { 'x': 'str' } } { 'command': 'old', 'returns': 'Info' }";
-    let new =
-        "{ 'struct': 'Info', 'data': { 'x': 'int' } } { 'command': 'new', 'returns': 'Info' }";
-    assert_eq!(types(old, new), ["Info(x:int)", "InfoForOld(x:str)"]);
+    assert_eq!(
+        types(one, two),
+        ["A(x:int *y:int)", "B(y:int *x:int)", "Both = A"]
+    );
+    assert_eq!(
+        types(two, one),
+        ["B(*x:int y:int)", "Both(x:int *y:int)", "A = Both"]
+    );
 }
 
 #[test]
@@ -179,7 +223,7 @@ fn a_struct_becomes_a_union() {
     };
     assert_eq!(
         types(&old("'k': 'str', 'moved': 'int'"), new),
-        ["A(*own:int)", "K(a b)", "U(k:K *moved:int | a:A)"]
+        ["A(*own:int)", "K(a b)", "U(k:K *moved:int | a:A)", "S = U"]
     );
     assert_eq!(
         types(&old("'moved': 'int'"), new),
@@ -187,7 +231,8 @@ fn a_struct_becomes_a_union() {
             "A(moved:int own:int)",
             "K(a b)",
             "SUntagged(moved:int)",
-            "U(k:K | a:A | SUntagged)"
+            "U(k:K | a:A | SUntagged)",
+            "S = U"
         ]
     );
 }
@@ -199,7 +244,13 @@ fn a_simple_union_merges_with_its_flat_rewrite() {
                { 'union': 'U', 'base': { 'type': 'T' }, 'discriminator': 'type', 'data': { 'n': 'N' } } { 'command': 'c', 'returns': 'U' }";
     assert_eq!(
         types(old, new),
-        ["N(data:int)", "T(n none)", "U(type:T | n:N)"]
+        [
+            "N(data:int)",
+            "T(n none)",
+            "U(type:T | n:N)",
+            "IntWrapper = N",
+            "UKind = T"
+        ]
     );
 }
 
@@ -207,24 +258,6 @@ fn a_simple_union_merges_with_its_flat_rewrite() {
 fn a_return_value_that_was_empty_has_only_optional_members() {
     let new = "{ 'struct': 'R', 'data': { 'x': 'int' } } { 'command': 'c', 'returns': 'R' }";
     assert_eq!(types("{ 'command': 'c' }", new), ["R(*x:int)"]);
-}
-
-#[test]
-fn a_name_used_again_is_told_apart_at_any_depth() {
-    let schema = |command, ty| {
-        format!(
-            "{{ 'struct': 'Bar', 'data': {{ 'x': '{ty}' }} }} {{ 'struct': 'Foo', 'data': {{ 'a': 'Bar' }} }} {{ 'command': '{command}', 'returns': 'Foo' }}"
-        )
-    };
-    assert_eq!(
-        types(&schema("old", "int"), &schema("new", "str")),
-        [
-            "Bar(x:str)",
-            "BarForOld(x:int)",
-            "Foo(a:Bar)",
-            "FooForOld(a:BarForOld)"
-        ]
-    );
 }
 
 #[test]
