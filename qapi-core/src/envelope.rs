@@ -7,6 +7,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::characters::is_noncharacter;
 use crate::encode::{write_object, write_string};
 use crate::{Command, CommandError, Greeting, Timestamp};
 
@@ -231,8 +232,7 @@ fn escape_to_ascii(
     let unescaped = buffer.split_off(start);
     for character in String::from_utf8_lossy(&unescaped).chars() {
         let code = u32::from(character);
-        let is_noncharacter = (0xFDD0..=0xFDEF).contains(&code) || code & 0xFFFE == 0xFFFE;
-        if is_noncharacter && noncharacters == Noncharacters::Refuse {
+        if is_noncharacter(character) && noncharacters == Noncharacters::Refuse {
             return Err(EncodeError(format!(
                 "a string holds U+{code:04X}, a noncharacter that QEMU cannot parse"
             )));

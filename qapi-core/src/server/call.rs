@@ -6,10 +6,10 @@ use std::pin::Pin;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Context, Reply, not_found};
+use super::{Context, Reply, excerpt, not_found};
 use crate::envelope::write_return;
 use crate::wire::Wire;
-use crate::{Command, CommandError, Message};
+use crate::{Command, CommandError, Message, MessageKind};
 
 /// The encoded reply, or `None` from a command that answers only when it fails.
 pub type Outcome = Reply<Option<Vec<u8>>>;
@@ -37,7 +37,7 @@ impl<'a> Call<'a> {
     where
         C: Command<Returns: Wire> + DeserializeOwned,
     {
-        let value = method(handler, self.context, arguments(self.request)?)?;
+        let value = method(handler, self.context, self.command()?)?;
         encode_return(self.request, &value.view(), C::SUCCESS_RESPONSE)
     }
 
@@ -53,10 +53,17 @@ impl<'a> Call<'a> {
         F: Future<Output = Reply<C::Returns>> + Send + 'a,
     {
         Box::pin(async move {
-            let running = method(handler, self.context, arguments(self.request)?);
+            let running = method(handler, self.context, self.command()?);
             let value = running.await?;
             encode_return(self.request, &value.view(), C::SUCCESS_RESPONSE)
         })
+    }
+
+    fn command<C: Command + DeserializeOwned>(self) -> Reply<C> {
+        if !C::ALLOW_OOB {
+            refuse_oob(self.request)?;
+        }
+        arguments(self.request)
     }
 
     /// The outcome for a name that the schema lacks.
@@ -68,6 +75,17 @@ impl<'a> Call<'a> {
     pub fn unknown_async(self) -> PendingOutcome<'a> {
         Box::pin(ready(self.unknown()))
     }
+}
+
+/// Fails if `request`, whose command lacks `allow-oob`, was sent out of band.
+pub fn refuse_oob(request: &Message<'_>) -> Reply<()> {
+    if request.kind() != MessageKind::ExecOob {
+        return Ok(());
+    }
+    let name = excerpt(request.name().unwrap_or_default());
+    Err(CommandError::generic(format!(
+        "the command {name} cannot run out of band"
+    )))
 }
 
 pub(super) fn arguments<T: DeserializeOwned>(request: &Message<'_>) -> Reply<T> {

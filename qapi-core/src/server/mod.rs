@@ -8,14 +8,17 @@ mod context;
 mod service;
 
 #[doc(hidden)]
-pub use call::{Call, Outcome, PendingOutcome, encode_return, missing, missing_async};
+pub use call::{Call, Outcome, PendingOutcome, encode_return, missing, missing_async, refuse_oob};
 #[doc(hidden)]
 pub use context::Host;
 pub use context::{Context, Handle};
 pub use service::{AsyncService, Service};
 
 #[doc(hidden)]
-pub use crate::text::excerpt;
+pub use crate::{
+    characters::{is_noncharacter, unescape},
+    text::excerpt,
+};
 
 use crate::{CommandError, ErrorClass};
 

@@ -1,6 +1,7 @@
 //! From JSON text to a tape, in one pass and without recursion.
 
 use super::{MAX_MESSAGE_DEPTH, TapeBuf, Token, kind};
+use crate::characters::unescape;
 
 /// Why text is not acceptable JSON.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -201,45 +202,14 @@ impl<'a> Parser<'a> {
                     return Ok(end + 1);
                 }
                 b'\\' => {
-                    let (character, next) = self.escape(end)?;
+                    let escape = unescape(&self.text.as_bytes()[end..]);
+                    let (character, length) = escape.or_else(|what| expected(what, end))?;
                     self.tape.strings.push(character);
-                    at = next;
+                    at = end + length;
                 }
                 _ => return expected("a closing `\"`", end),
             }
         }
-    }
-
-    fn escape(&self, backslash: usize) -> Parsed<(char, usize)> {
-        let character = match self.byte(backslash + 1) {
-            byte @ (b'"' | b'\\' | b'/') => byte.into(),
-            b'b' => '\u{8}',
-            b'f' => '\u{c}',
-            b'n' => '\n',
-            b'r' => '\r',
-            b't' => '\t',
-            _ => {
-                let Some(first) = self.code_unit(backslash) else {
-                    return expected("a valid escape", backslash);
-                };
-                let units = std::iter::once(first).chain(self.code_unit(backslash + 6));
-                return match char::decode_utf16(units).next() {
-                    Some(Ok(character)) => Ok((character, backslash + 6 * character.len_utf16())),
-                    _ => expected("a whole surrogate pair", backslash),
-                };
-            }
-        };
-        Ok((character, backslash + 2))
-    }
-
-    /// The value of a `\uXXXX` escape.
-    fn code_unit(&self, backslash: usize) -> Option<u16> {
-        let digits = self
-            .text
-            .get(backslash..backslash + 6)?
-            .strip_prefix("\\u")?;
-        let add_digit = |unit: u16, digit: char| Some(unit << 4 | digit.to_digit(16)? as u16);
-        digits.chars().try_fold(0, add_digit)
     }
 
     /// Reads the usual number, a short integer without a sign, and hands on any other.

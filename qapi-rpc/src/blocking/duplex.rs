@@ -63,6 +63,10 @@ impl Duplex {
         Ok(Self { ends, is_shut_down })
     }
 
+    pub(super) fn ends(&self) -> &Ends {
+        &self.ends
+    }
+
     /// Whether reads keep to their deadline, and [`Self::shut_down`] interrupts them.
     pub(super) fn is_pollable(&self) -> bool {
         !matches!(self.ends, Ends::Streams { .. })

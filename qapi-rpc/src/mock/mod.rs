@@ -4,6 +4,7 @@
 //! so it suits blocking and async tests alike.
 
 mod expectation;
+mod expected;
 mod script;
 
 use std::sync::Arc;
@@ -16,7 +17,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use self::expectation::{Answered, Expectation};
-use self::script::{Expected, Script};
+use self::expected::Expected;
+use self::script::Script;
 use crate::blocking::Server;
 use crate::server::ServerBuilder;
 use crate::{Address, ToAddress};
@@ -34,7 +36,11 @@ static NO_SCHEMA: Interface = Interface {
 /// fails the test: dropping the mock runs [`verify`](Self::verify).
 ///
 /// Negotiation and the guest agent's sync commands need no expectation. Nor do `query-commands`
-/// and `query-qmp-schema`, which list the commands and events that the script has named.
+/// and `query-qmp-schema`, which list the commands and events that the script has named. Nor does
+/// the `query-version` with which a client follows a command that has no reply on success.
+///
+/// The mock runs in real time. Under tokio's paused clock, time leaps ahead whenever a task waits
+/// for it, so give the client a timeout of `Duration::MAX`, which sets no timer.
 #[must_use = "dropping a mock shuts it down"]
 pub struct Mock {
     server: Server,
@@ -77,7 +83,8 @@ impl Mock {
         Self::builder().start()
     }
 
-    /// Options for a mock, such as its version and the guest agent's protocol.
+    /// Options for a mock, such as its version, out-of-band execution and the guest agent's
+    /// protocol.
     pub fn builder() -> ServerBuilder<Self> {
         ServerBuilder::new()
     }

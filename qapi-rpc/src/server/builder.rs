@@ -16,6 +16,9 @@ pub struct ServerBuilder<S> {
 #[derive(Debug, Clone)]
 pub(crate) struct Settings {
     pub(crate) guest_agent: bool,
+    oob: bool,
+    #[cfg(unix)]
+    pub(crate) receive_fds: bool,
     pub(crate) version: Option<Version>,
     pub(crate) package: String,
     pub(crate) message_limit: usize,
@@ -25,10 +28,19 @@ pub(crate) struct Settings {
     pub(crate) shutdown_timeout: Duration,
 }
 
+impl Settings {
+    pub(crate) fn offers_oob(&self) -> bool {
+        self.oob && !self.guest_agent
+    }
+}
+
 impl<S> ServerBuilder<S> {
     pub(crate) fn new() -> Self {
         let settings = Settings {
             guest_agent: false,
+            oob: false,
+            #[cfg(unix)]
+            receive_fds: false,
             version: None,
             package: String::new(),
             message_limit: 16 << 20,
@@ -46,6 +58,26 @@ impl<S> ServerBuilder<S> {
     /// `guest-sync` and `guest-sync-delimited`.
     pub fn guest_agent(mut self, is_agent: bool) -> Self {
         self.settings.guest_agent = is_agent;
+        self
+    }
+
+    /// Whether to offer out-of-band execution, which is off by default. A guest agent has none.
+    ///
+    /// A client that turns it on may send a command with `allow-oob` in the schema as `exec-oob`.
+    /// That handler runs at once, while the client's other commands still run or wait. Nothing more
+    /// is read from that client until it returns, so it should never wait for long.
+    pub fn oob(mut self, is_offered: bool) -> Self {
+        self.settings.oob = is_offered;
+        self
+    }
+
+    /// Whether to receive the file descriptors that clients send over a Unix socket, for
+    /// [`Context::take_fd`](super::Context::take_fd). By default they are closed unseen.
+    ///
+    /// A command keeps at most one, until it is answered.
+    #[cfg(unix)]
+    pub fn receive_fds(mut self, are_received: bool) -> Self {
+        self.settings.receive_fds = are_received;
         self
     }
 
@@ -92,6 +124,9 @@ impl<S> ServerBuilder<S> {
 
     /// How long a shutdown waits for running commands to end and for clients to read what they
     /// are owed, 5 seconds by default. Then the remaining connections are cut.
+    ///
+    /// Over TCP, the only sign that a client has read everything is that it closes the connection.
+    /// One that stays connected after the end of the output holds a shutdown up for this long.
     pub fn shutdown_timeout(mut self, timeout: Duration) -> Self {
         self.settings.shutdown_timeout = timeout;
         self

@@ -53,7 +53,7 @@ impl Registry {
 pub(crate) struct Slot {
     pub(crate) hub: Arc<Hub>,
     pub(crate) outbox: Arc<Outbox>,
-    number: u64,
+    pub(super) number: u64,
 }
 
 impl Drop for Slot {
@@ -81,10 +81,12 @@ impl Hub {
     pub(crate) fn admit(self: &Arc<Self>) -> io::Result<Slot> {
         let outbox = Arc::new(Outbox::new(self.settings.output_limit));
         if !self.settings.guest_agent {
-            outbox.push_reply(self.greeting()?);
+            let mut message = Vec::new();
+            envelope::write_greeting(&mut message, &self.greeting()).map_err(io::Error::other)?;
+            outbox.push_reply(self.line(message));
         }
         let limit = self.settings.connection_limit;
-        let admitted = self.registry.quietly(|registry| {
+        let admitted = self.registry.visit(|registry| {
             if registry.phase != Phase::Running {
                 return Err("the server has been shut down".to_owned());
             }
@@ -104,12 +106,13 @@ impl Hub {
         })
     }
 
-    fn greeting(&self) -> io::Result<Vec<u8>> {
+    pub(crate) fn greeting(&self) -> Greeting {
         let mut greeting = Greeting::new(self.settings.version.unwrap_or(self.interface.version));
         greeting.package.clone_from(&self.settings.package);
-        let mut message = Vec::new();
-        envelope::write_greeting(&mut message, &greeting).map_err(io::Error::other)?;
-        Ok(self.line(message))
+        if self.settings.offers_oob() {
+            greeting.capabilities.push("oob".into());
+        }
+        greeting
     }
 
     /// What to tell a client that was not admitted.
@@ -134,13 +137,26 @@ impl Hub {
     /// Visits the connections under the lock, which puts events in one order for all clients.
     pub(crate) fn each_outbox(&self, mut visit: impl FnMut(&Outbox)) {
         self.registry
-            .quietly(|registry| registry.outboxes.values().for_each(|outbox| visit(outbox)));
+            .visit(|registry| registry.outboxes.values().for_each(|outbox| visit(outbox)));
+    }
+
+    /// During a shutdown, lets the connections close once no command runs on any of them. Until
+    /// then one may still emit an event, which every client is owed.
+    pub(super) fn let_go_if_idle(&self) {
+        self.registry.visit(|registry| {
+            if registry.outboxes.values().all(|outbox| outbox.is_idle()) {
+                registry
+                    .outboxes
+                    .values()
+                    .for_each(|outbox| outbox.let_go());
+            }
+        });
     }
 
     /// Ends a shutdown, cutting the connections that are left.
     pub(crate) fn stop(&self) {
         self.shut_down();
-        self.each_outbox(Outbox::cut);
+        self.each_outbox(Outbox::abandon);
         self.registry
             .update(|registry| registry.phase = Phase::Stopped);
     }
@@ -161,9 +177,10 @@ impl Host for Hub {
             if registry.phase == Phase::Running {
                 registry.phase = Phase::Stopping;
                 for outbox in registry.outboxes.values() {
-                    outbox.finish(Ok(()));
+                    outbox.finish_with_the_others();
                 }
             }
         });
+        self.let_go_if_idle();
     }
 }

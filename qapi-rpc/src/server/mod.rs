@@ -8,6 +8,9 @@
 //! every machine that can reach it.
 
 mod builder;
+pub(crate) mod client;
+#[cfg(unix)]
+mod descriptor;
 pub(crate) mod hub;
 mod input;
 pub(crate) mod listener;

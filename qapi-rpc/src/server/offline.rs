@@ -2,8 +2,10 @@
 
 use std::{fmt, io};
 
+use super::client::Responder;
 use super::hub::{Hub, Slot};
-use super::session::{Responder, Session};
+use super::outbox::Queue;
+use super::session::Session;
 use super::{ServerBuilder, Service};
 
 /// The request path of a server: bytes in, bytes out.
@@ -34,24 +36,25 @@ impl Offline {
 
     /// Runs the requests in `input`, and returns all output since the last call.
     pub fn exchange(&mut self, mut input: &[u8]) -> Vec<u8> {
-        let outbox = &self.slot.outbox;
+        let (client, outbox) = (self.session.client.clone(), &self.slot.outbox);
         let mut output = Vec::new();
         loop {
             output.extend(
                 outbox
                     .queue
-                    .quietly(|queue| queue.batch())
+                    .visit(Queue::batch)
                     .flatten()
                     .unwrap_or_default(),
             );
             outbox.written();
-            if input.is_empty() || outbox.queue.quietly(|queue| queue.turn()) != Some(true) {
+            // Nothing is left unread, so this does not wait.
+            let Some(turn) = client.wait_for_turn().filter(|_| !input.is_empty()) else {
                 return output;
+            };
+            let request = self.session.receive(&mut input);
+            if let Some(request) = request.or_else(|| client.take_from_backlog(Some(&turn))) {
+                self.service.respond(&request);
             }
-            if let Some(request) = self.session.receive(&mut input) {
-                self.service.respond(&request, &mut self.session);
-            }
-            outbox.end_turn();
         }
     }
 }

@@ -12,7 +12,7 @@ type Interrupt = Box<dyn Fn() + Send + Sync>;
 /// Stands between a connection's reader, its writer and whoever emits events. Nothing that adds to
 /// it ever waits for the client.
 ///
-/// The reader takes a [`Queue::turn`] for each request and gives it back with
+/// Each request is handled in a [`Queue::turn`], which is given back with
 /// [`end_turn`](Self::end_turn). The writer takes each [`Queue::batch`], reports it
 /// [`written`](Self::written), and ends with [`close`](Self::close).
 pub(crate) struct Outbox {
@@ -20,12 +20,18 @@ pub(crate) struct Outbox {
     interrupt: OnceLock<Interrupt>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Phase {
     #[default]
     Open,
-    /// No further request is taken. The one that is running is answered, and output is flushed.
+    /// No further request is taken. Those that are running are answered, and output is flushed.
     Closing,
+    /// The system has all the output, but the client may not have read it yet.
+    ///
+    /// A TCP socket that is closed answers any further input with a reset, which destroys the
+    /// output that is still on its way. So over TCP the writer now ends only its own direction, and
+    /// waits for [`Queue::input_ended`].
+    Flushed,
     Closed,
 }
 
@@ -42,32 +48,34 @@ pub(crate) struct Queue {
     waiting_events: usize,
     writing: Tally,
     subscribed: bool,
-    in_turn: bool,
-    is_cut: bool,
+    /// How many requests are being handled: at most one in band and one out of band.
+    turns: usize,
+    /// Whether a shutdown keeps the connection open for the events of other clients' commands.
+    awaits_others: bool,
+    has_input_ended: bool,
+    is_abandoned: bool,
     phase: Phase,
     fault: Option<io::Error>,
 }
 
 impl Queue {
-    /// Whether the reader may take another request; `None` while too much output is unread.
+    /// Whether another request may be handled; `None` while too much output is unread.
     pub(crate) fn turn(&mut self) -> Option<bool> {
-        let backlog = self.waiting.len() + self.writing.all;
-        if self.phase == Phase::Open && backlog > self.limit {
+        if self.phase == Phase::Open && self.unwritten() > self.limit {
             return None;
         }
-        self.in_turn = self.phase == Phase::Open;
-        Some(self.in_turn)
+        let is_granted = self.phase == Phase::Open;
+        self.turns += usize::from(is_granted);
+        Some(is_granted)
     }
 
     /// The bytes to write next, or `Some(None)` once there will be no more.
     pub(crate) fn batch(&mut self) -> Option<Option<Vec<u8>>> {
         if self.waiting.is_empty() {
-            let is_over = match self.phase {
-                Phase::Open => false,
-                Phase::Closing => !self.in_turn,
-                Phase::Closed => true,
-            };
-            return is_over.then_some(None);
+            if self.phase == Phase::Closing && self.turns == 0 && !self.awaits_others {
+                self.phase = Phase::Flushed;
+            }
+            return (self.phase >= Phase::Flushed).then_some(None);
         }
         self.writing = Tally {
             all: self.waiting.len(),
@@ -81,7 +89,12 @@ impl Queue {
         (self.phase != Phase::Open).then_some(())
     }
 
-    /// Ready once nothing more will be written.
+    /// Ready once the client has stopped sending, or nobody reads what it sends.
+    pub(crate) fn input_ended(&mut self) -> Option<()> {
+        (self.has_input_ended || self.phase == Phase::Closed).then_some(())
+    }
+
+    /// Ready once the connection is over.
     #[cfg(feature = "tokio")]
     pub(crate) fn closed(&mut self) -> Option<()> {
         (self.phase == Phase::Closed).then_some(())
@@ -89,13 +102,17 @@ impl Queue {
 
     /// Ready once the server no longer waits for the command that is running.
     #[cfg(feature = "tokio")]
-    pub(crate) fn cut(&mut self) -> Option<()> {
-        self.is_cut.then_some(())
+    pub(crate) fn abandoned(&mut self) -> Option<()> {
+        self.is_abandoned.then_some(())
+    }
+
+    fn unwritten(&self) -> usize {
+        self.waiting.len() + self.writing.all
     }
 
     fn push(&mut self, message: Vec<u8>) {
         match self.phase {
-            Phase::Closed => {}
+            Phase::Flushed | Phase::Closed => {}
             _ if self.waiting.is_empty() => self.waiting = message,
             _ => self.waiting.extend_from_slice(&message),
         }
@@ -105,7 +122,7 @@ impl Queue {
 impl Outbox {
     pub(crate) fn new(limit: usize) -> Self {
         let queue = Watched::<Queue>::default();
-        queue.quietly(|queue| queue.limit = limit);
+        queue.visit(|queue| queue.limit = limit);
         let interrupt = OnceLock::new();
         Self { queue, interrupt }
     }
@@ -132,7 +149,7 @@ impl Outbox {
     /// far behind is disconnected.
     pub(super) fn push_event(&self, message: &[u8]) {
         let passed_limit = self.queue.update(|queue| {
-            if !queue.subscribed || queue.phase == Phase::Closed {
+            if !queue.subscribed || queue.phase >= Phase::Flushed {
                 return None;
             }
             if queue.waiting_events + queue.writing.events > queue.limit {
@@ -148,20 +165,27 @@ impl Outbox {
         }
     }
 
-    pub(crate) fn end_turn(&self) {
-        let is_awaited = self.queue.quietly(|queue| {
-            queue.in_turn = false;
-            queue.phase == Phase::Closing
+    /// Gives a turn back, and tells whether a shutdown is waiting for the commands to end.
+    pub(super) fn end_turn(&self) -> bool {
+        let (is_closing, awaits_others) = self.queue.visit(|queue| {
+            queue.turns -= 1;
+            (queue.phase == Phase::Closing, queue.awaits_others)
         });
-        if is_awaited {
+        if is_closing {
             self.queue.update(|_| ());
         }
+        awaits_others
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.queue.visit(|queue| queue.turns == 0)
     }
 
     pub(crate) fn written(&self) {
-        let is_awaited = self.queue.quietly(|queue| {
-            let backlog = queue.waiting.len() + std::mem::take(&mut queue.writing).all;
-            backlog > queue.limit
+        let is_awaited = self.queue.visit(|queue| {
+            let was_over_limit = queue.unwritten() > queue.limit;
+            queue.writing = Tally::default();
+            was_over_limit
         });
         if is_awaited {
             self.queue.update(|_| ());
@@ -178,6 +202,22 @@ impl Outbox {
         });
     }
 
+    /// Like [`finish`](Self::finish), but stays open for events until [`let_go`](Self::let_go).
+    pub(super) fn finish_with_the_others(&self) {
+        self.queue.visit(|queue| queue.awaits_others = true);
+        self.finish(Ok(()));
+    }
+
+    pub(super) fn let_go(&self) {
+        self.queue.update(|queue| queue.awaits_others = false);
+    }
+
+    /// Notes that the reader is gone, for whatever reason.
+    pub(super) fn end_input(&self) {
+        self.queue.update(|queue| queue.has_input_ended = true);
+        self.finish(Ok(()));
+    }
+
     /// Ends the connection now, dropping what is queued. The first fault is kept.
     pub(crate) fn close(&self, outcome: io::Result<()>) {
         self.queue.update(|queue| {
@@ -192,16 +232,21 @@ impl Outbox {
         }
     }
 
-    /// Closes a connection that has outlasted the server's shutdown.
-    pub(super) fn cut(&self) {
+    /// Closes a connection that has outlasted the server's shutdown. That is a fault only if the
+    /// client is still owed something.
+    pub(super) fn abandon(&self) {
+        let is_owed = |queue: &mut Queue| queue.turns > 0 || queue.unwritten() > 0;
         let problem = "the server stopped before the connection had ended";
-        self.close(Err(io::Error::new(io::ErrorKind::TimedOut, problem)));
-        self.queue.update(|queue| queue.is_cut = true);
+        self.close(match self.queue.visit(is_owed) {
+            true => Err(io::Error::new(io::ErrorKind::TimedOut, problem)),
+            false => Ok(()),
+        });
+        self.queue.update(|queue| queue.is_abandoned = true);
     }
 
     /// Why the connection ended. A client that just leaves is no fault.
     pub(crate) fn outcome(&self) -> io::Result<()> {
-        match self.queue.quietly(|queue| queue.fault.take()) {
+        match self.queue.visit(|queue| queue.fault.take()) {
             Some(error) if !means_peer_left(&error) => Err(error),
             _ => Ok(()),
         }

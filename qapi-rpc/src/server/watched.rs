@@ -23,8 +23,8 @@ impl<T> Watched<T> {
         self.guarded.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Reads the state, or changes it in a way that nobody waits for.
-    pub(crate) fn quietly<R>(&self, visit: impl FnOnce(&mut T) -> R) -> R {
+    /// Reads the state, or changes it without waking anyone.
+    pub(crate) fn visit<R>(&self, visit: impl FnOnce(&mut T) -> R) -> R {
         visit(&mut self.lock().state)
     }
 
@@ -77,7 +77,7 @@ impl<T> Watched<T> {
         loop {
             // Made before the look, as it sees every `notify_waiters` from then on.
             let changed = self.tasks.notified();
-            if let Some(result) = self.quietly(&mut ready) {
+            if let Some(result) = self.visit(&mut ready) {
                 return result;
             }
             changed.await;

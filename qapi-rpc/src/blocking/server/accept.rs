@@ -13,18 +13,18 @@ use super::connection::Connection;
 use super::spawn;
 use crate::blocking::duplex;
 use crate::client::Deadline;
+use crate::server::client::Responder;
 use crate::server::hub::{Hub, Registry};
 use crate::server::listener::{ACCEPT_PAUSE, Listener};
-use crate::server::session::Responder;
 use crate::server::trace_end;
 
 /// Accepts until it is dropped, which closes the listener.
 pub(super) struct Acceptor {
     hub: Arc<Hub>,
     thread: Option<JoinHandle<()>>,
-    /// Shutting it down wakes the thread.
+    /// One end of a pair whose other end the thread polls, so that shutting it down wakes that.
     #[cfg(unix)]
-    alarm: UnixStream,
+    stop_sender: UnixStream,
 }
 
 impl Acceptor {
@@ -34,19 +34,19 @@ impl Acceptor {
         responder: &Arc<dyn Responder>,
     ) -> io::Result<Self> {
         #[cfg(unix)]
-        let (alarm, bell) = UnixStream::pair()?;
+        let (stop_sender, stop_receiver) = UnixStream::pair()?;
         let accepting = Accepting {
             listener,
             hub: hub.clone(),
             responder: responder.clone(),
             #[cfg(unix)]
-            bell,
+            stop_receiver,
         };
         Ok(Self {
             hub: hub.clone(),
             thread: Some(spawn("qapi-accept", move || accepting.run())?),
             #[cfg(unix)]
-            alarm,
+            stop_sender,
         })
     }
 }
@@ -56,7 +56,7 @@ impl Drop for Acceptor {
         self.hub.shut_down();
         // This fails only if the thread has ended already.
         #[cfg(unix)]
-        let _ = self.alarm.shutdown(std::net::Shutdown::Both);
+        let _ = self.stop_sender.shutdown(std::net::Shutdown::Both);
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }
@@ -66,12 +66,12 @@ struct Accepting {
     hub: Arc<Hub>,
     responder: Arc<dyn Responder>,
     #[cfg(unix)]
-    bell: UnixStream,
+    stop_receiver: UnixStream,
 }
 
 impl Accepting {
     fn run(self) {
-        while self.hub.registry.quietly(Registry::stopping).is_none() {
+        while self.hub.registry.visit(Registry::stopping).is_none() {
             let outcome = match self.accept() {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.await_client(),
                 outcome => outcome,
@@ -83,7 +83,7 @@ impl Accepting {
         }
     }
 
-    /// Outside Unix there is no alarm, and the poll ends soon by itself.
+    /// Waits for a client or a shutdown. Outside Unix nothing wakes the poll, so it ends soon.
     fn await_client(&self) -> io::Result<()> {
         let mut sources = [
             match &self.listener {
@@ -92,7 +92,7 @@ impl Accepting {
                 Listener::Tcp(socket) => PollFd::new(socket, PollFlags::IN),
             },
             #[cfg(unix)]
-            PollFd::new(&self.bell, PollFlags::IN),
+            PollFd::new(&self.stop_receiver, PollFlags::IN),
         ];
         duplex::poll(&mut sources, Deadline::Never).map(drop)
     }

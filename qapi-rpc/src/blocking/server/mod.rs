@@ -12,16 +12,17 @@ use qapi_core::server::built_in::Interface;
 
 use self::connection::Connection;
 use super::Transport;
+use crate::server::client::Responder;
 use crate::server::hub::{Hub, Registry};
 use crate::server::listener::Listener;
-use crate::server::session::Responder;
 use crate::server::{Handle, ServerBuilder, Service, Settings};
 use crate::sync::lock;
 use crate::{Address, ToAddress};
 
 /// Serves a binding's handler to many clients at once, in the background.
 ///
-/// Each client has a thread for its commands, which run in order, and one for its output.
+/// Each client has a thread for its commands, which run in order, and one for its output. With
+/// [`oob`](ServerBuilder::oob) it has a third.
 /// Dropping the server is the same as [`shut_down`](Self::shut_down).
 ///
 /// **QMP has no authentication**: see [`server`](crate::server).

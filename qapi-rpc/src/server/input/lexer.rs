@@ -1,4 +1,4 @@
-//! Splits a client's bytes into tokens, and finds its feet after a bad byte where QEMU does.
+//! Splits a client's bytes into tokens, and after a bad byte resumes where QEMU does.
 
 use crate::syntax::is_reset;
 

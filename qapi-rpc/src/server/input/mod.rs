@@ -20,7 +20,7 @@ const IDLE_BUFFER: usize = 1024;
 /// Turns a client's bytes into messages in standard JSON, or one description for each bad one.
 /// The outcome does not depend on how the bytes were split.
 #[derive(Debug)]
-pub(super) struct Input {
+pub(super) struct RequestReader {
     lexer: Lexer,
     size_limit: usize,
     current: Partial,
@@ -38,7 +38,7 @@ struct Partial {
     tokens: usize,
 }
 
-impl Input {
+impl RequestReader {
     pub(super) fn new(size_limit: usize) -> Self {
         Self {
             lexer: Lexer::default(),

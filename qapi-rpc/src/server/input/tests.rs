@@ -6,7 +6,7 @@ use super::*;
 type Outcome = Result<String, String>;
 
 fn read_in_pieces(bytes: &[u8], piece: usize, size_limit: usize) -> Vec<Outcome> {
-    let mut input = Input::new(size_limit);
+    let mut input = RequestReader::new(size_limit);
     let mut outcomes = Vec::new();
     for mut piece in bytes.chunks(piece) {
         while let Some(outcome) = input.next(&mut piece) {
@@ -73,7 +73,7 @@ fn the_size_limit_is_exact_and_leaves_out_the_gaps_between_messages() {
 
 #[test]
 fn a_message_over_the_limit_is_not_stored() {
-    let mut input = Input::new(100);
+    let mut input = RequestReader::new(100);
     assert!(input.next(&mut &b"['"[..]).is_none());
     let mut refusals = 0;
     for _ in 0..100 {

@@ -2,6 +2,7 @@
 
 mod accept;
 mod connection;
+mod stream;
 
 use std::future::poll_fn;
 use std::pin::pin;

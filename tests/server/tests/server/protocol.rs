@@ -11,8 +11,8 @@ use crate::wire::assert_error;
 
 scenarios!(
     negotiation_comes_first_and_once,
-    r37_any_id_is_echoed_on_success_and_on_errors,
-    r37_only_what_is_implemented_is_offered,
+    any_id_is_echoed_on_success_and_on_errors,
+    out_of_band_execution_is_not_offered_by_default,
     output_is_ascii_lines,
     messages_need_no_newline_and_may_be_split_or_joined,
     a_bad_message_or_a_reset_byte_leaves_the_connection_usable,
@@ -40,7 +40,7 @@ fn negotiation_comes_first_and_once(front_end: FrontEnd) {
     wire.assert_alive();
 }
 
-fn r37_any_id_is_echoed_on_success_and_on_errors(front_end: FrontEnd) {
+fn any_id_is_echoed_on_success_and_on_errors(front_end: FrontEnd) {
     let running = front_end.start(&[]);
     let mut wire = running.client();
     let ids = json!([{"k": [1]}, null, true, -7, u64::MAX, 1.5, "", "\u{1F600}\"\0", [], {}]);
@@ -66,7 +66,7 @@ fn r37_any_id_is_echoed_on_success_and_on_errors(front_end: FrontEnd) {
     }
 }
 
-fn r37_only_what_is_implemented_is_offered(front_end: FrontEnd) {
+fn out_of_band_execution_is_not_offered_by_default(front_end: FrontEnd) {
     let running = front_end.start(&[]);
     let mut wire = running.connect();
     assert_eq!(wire.receive()["QMP"]["capabilities"], json!([]));
