@@ -1,5 +1,6 @@
 //! Other people's text in error messages.
 
+use std::cmp::Reverse;
 use std::fmt;
 
 /// A peer's text made fit for an error message: short, and on one line.
@@ -26,10 +27,11 @@ impl<'a> Suggestion<'a> {
             // Testing the lengths first keeps a huge `wrong` cheap.
             let distance = (name.len().abs_diff(wrong.len()) <= allowed)
                 .then(|| strsim::osa_distance(&fold(wrong), &fold(name)))?;
-            (distance <= allowed).then_some((distance, name))
+            (distance <= allowed).then_some((distance, Reverse(name.len()), name))
         };
+        // Of two that are as near, the longer wins, since the usual typo drops a letter.
         let nearest = right.into_iter().filter_map(slip).min();
-        Self(nearest.map(|(_, name)| name))
+        Self(nearest.map(|(.., name)| name))
     }
 }
 

@@ -4,12 +4,14 @@
 mod agent;
 mod peer;
 mod programs;
+mod updates;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub use peer::Peer;
 pub use programs::{Install, RELEASES, install, installs};
+pub use updates::check_differences;
 
 /// The root of the checkout.
 pub fn workspace() -> &'static Path {

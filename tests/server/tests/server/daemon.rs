@@ -1,6 +1,8 @@
 //! The handlers of the test schema, written once for both traits.
 #![allow(deprecated)]
 
+use std::io::Write;
+use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::SeqCst};
 use std::time::Duration;
@@ -23,6 +25,23 @@ pub struct State {
 
 #[derive(Clone, Default)]
 pub struct Daemon(pub Arc<State>);
+
+impl Daemon {
+    fn begin_holding(&self, context: &Context, hold: &commands::Hold) {
+        if hold.quit == Some(true) {
+            context.shut_down();
+        }
+        self.0.is_holding.store(true, SeqCst);
+    }
+
+    fn end_holding(&self, context: &Context, hold: &commands::Hold) -> Reply<Empty> {
+        self.0.is_holding.store(false, SeqCst);
+        if let Some(number) = hold.tick {
+            context.emit(events::Ticked::new(number))?;
+        }
+        Ok(Empty)
+    }
+}
 
 const POLL: Duration = Duration::from_millis(2);
 
@@ -76,6 +95,11 @@ macro_rules! shared_methods {
             }
         }
 
+        $($async)? fn greet(&self, context: &Context, _: commands::Greet) -> Reply<bool> {
+            let socket = context.take_fd().map(UnixStream::from);
+            Ok(socket.is_some_and(|mut socket| socket.write_all(b"hello").is_ok()))
+        }
+
         $($async)? fn quit(&self, context: &Context, _: commands::Quit) -> Reply<Empty> {
             context.emit(events::Leaving::new())?;
             context.shut_down();
@@ -87,25 +111,23 @@ macro_rules! shared_methods {
 impl Handler for Daemon {
     shared_methods!();
 
-    fn hold(&self, _: &Context, _: commands::Hold) -> Reply<Empty> {
-        self.0.is_holding.store(true, SeqCst);
+    fn hold(&self, context: &Context, hold: commands::Hold) -> Reply<Empty> {
+        self.begin_holding(context, &hold);
         while !self.0.is_released.load(SeqCst) {
             std::thread::sleep(POLL);
         }
-        self.0.is_holding.store(false, SeqCst);
-        Ok(Empty)
+        self.end_holding(context, &hold)
     }
 }
 
 impl AsyncHandler for Daemon {
     shared_methods!(async);
 
-    async fn hold(&self, _: &Context, _: commands::Hold) -> Reply<Empty> {
-        self.0.is_holding.store(true, SeqCst);
+    async fn hold(&self, context: &Context, hold: commands::Hold) -> Reply<Empty> {
+        self.begin_holding(context, &hold);
         while !self.0.is_released.load(SeqCst) {
             tokio::time::sleep(POLL).await;
         }
-        self.0.is_holding.store(false, SeqCst);
-        Ok(Empty)
+        self.end_holding(context, &hold)
     }
 }

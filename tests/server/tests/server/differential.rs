@@ -1,6 +1,8 @@
-//! The same bytes go to the `server` example and to QEMU 11.1, and the answers must agree.
+//! The same bytes go to the `server` example and to real QEMUs, and the answers must agree.
 
-use qapi_schema::serde_json::{self, Value, json};
+use qapi_schema::Version;
+use qapi_schema::serde_json::{self, Value};
+use qapi_test_support::{Peer, check_differences, install};
 
 use crate::examples::start_server;
 use crate::wire::Wire;
@@ -147,7 +149,7 @@ const BLOCKDEV_ARGUMENTS: &[&str] = &[
 ];
 
 /// What is left of a message without its wording and its time.
-fn essence(line: &[u8]) -> Value {
+pub fn essence(line: &[u8]) -> Value {
     let mut message: Value = serde_json::from_slice(line).unwrap();
     let members = message.as_object_mut().unwrap();
     members.remove("timestamp");
@@ -184,36 +186,41 @@ fn requests() -> Vec<Vec<u8>> {
     requests
 }
 
+/// A peer's version, and what it answers to each of the requests and then to `quit`.
+fn transcript(peer: &Peer) -> (Version, Vec<Value>) {
+    let mut wire = Wire::to(peer);
+    let version = serde_json::from_value(wire.receive()["QMP"]["version"]["qemu"].take());
+    let mut answers = Vec::from_iter(requests().iter().map(|it| answers(&mut wire, it).into()));
+    // QEMU may exit before it has replied, so only the event is compared.
+    wire.send(QUIT);
+    answers.push(essence(&wire.line()));
+    (version.unwrap(), answers)
+}
+
+const QUIT: &[u8] = b"{'execute':'quit'}";
+
 #[test]
 fn the_example_answers_as_qemu_does() {
-    let Some(install) = qapi_test_support::install("11.1") else {
+    let of_qemu = |release| Some(transcript(&install(release)?.qemu(&["-machine", "none"])));
+    let (Some((version, newest)), Some((_, older))) = (of_qemu("11.1"), of_qemu("10.0")) else {
         return;
     };
-    let peers = [start_server(), install.qemu(&["-machine", "none"])];
-    let [mut ours, mut qemu] = peers.each_ref().map(Wire::to);
-    let [our_release, release] = [&mut ours, &mut qemu].map(|wire| {
-        let version = &wire.receive()["QMP"]["version"]["qemu"];
-        json!([version["major"], version["minor"]])
-    });
-    assert_eq!(our_release, release);
+    let (our_version, ours) = transcript(&start_server());
+    assert_eq!(our_version.release(), version.release());
 
-    let mut disagreements = Vec::new();
-    for request in requests() {
-        let (found, expected) = (answers(&mut ours, &request), answers(&mut qemu, &request));
-        if found != expected {
-            let (found, expected) = (Value::from(found), Value::from(expected));
-            let request = request.escape_ascii();
-            disagreements.push(format!("{request}\n  ours: {found}\n  QEMU: {expected}"));
+    let (mut faults, mut differences) = (Vec::new(), Vec::new());
+    for (index, request) in requests().iter().chain([&QUIT.to_vec()]).enumerate() {
+        let (request, ours, newest) = (request.escape_ascii(), &ours[index], &newest[index]);
+        if ours != newest {
+            // What two releases agree on is not the doing of a stable update.
+            let list = if *newest == older[index] {
+                &mut faults
+            } else {
+                &mut differences
+            };
+            list.push(format!("{request}\n    ours: {ours}\n    QEMU: {newest}"));
         }
     }
-    assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
-
-    let [found, expected] = [ours, qemu].map(|mut wire| {
-        wire.send("{'execute':'quit','id':1}");
-        let rest = wire.rest();
-        Vec::from_iter(rest.split_inclusive(|&byte| byte == b'\n').map(essence))
-    });
-    assert_eq!(found[0], expected[0]);
-    // QEMU may exit before it has replied.
-    assert_eq!(found[1..], [json!({"return": {}, "id": 1})]);
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    check_differences(&format!("QEMU {version}"), version.micro, &differences);
 }

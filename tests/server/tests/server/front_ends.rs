@@ -53,6 +53,8 @@ pub(crate) use scenarios;
 pub enum Setting {
     At(Address),
     GuestAgent,
+    Oob,
+    ReceiveFds,
     Greeting(Version, &'static str),
     MessageLimit(usize),
     OutputLimit(usize),
@@ -66,6 +68,8 @@ fn configure<S>(builder: ServerBuilder<S>, settings: &[Setting]) -> ServerBuilde
     settings.iter().fold(patient, |it, setting| match *setting {
         Setting::At(_) => it,
         Setting::GuestAgent => it.guest_agent(true),
+        Setting::Oob => it.oob(true),
+        Setting::ReceiveFds => it.receive_fds(true),
         Setting::Greeting(version, package) => it.version(version).package(package),
         Setting::MessageLimit(bytes) => it.message_limit(bytes),
         Setting::OutputLimit(bytes) => it.output_limit(bytes),
@@ -77,12 +81,12 @@ fn configure<S>(builder: ServerBuilder<S>, settings: &[Setting]) -> ServerBuilde
 
 /// A single-threaded runtime, on which a task that blocks or spins would stop all others.
 pub struct Runtime {
-    handle: tokio::runtime::Handle,
+    pub handle: tokio::runtime::Handle,
     _alive: oneshot::Sender<()>,
 }
 
 impl Runtime {
-    fn start() -> Self {
+    pub fn start() -> Self {
         let mut builder = tokio::runtime::Builder::new_current_thread();
         let runtime = builder.enable_all().build().unwrap();
         let handle = runtime.handle().clone();

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use qapi_schema::blocking::Client;
 use qapi_schema::serde_json::{Value, json};
 
 use crate::examples::start_server;
@@ -33,7 +34,7 @@ fn every_command_is_listed_with_the_built_in_ones() {
     let running = FrontEnd::Blocking.start(&[]);
     let reply = running.client().execute("query-commands");
     let names = Vec::from_iter(list(&reply["return"]).iter().map(|it| text(&it["name"])));
-    let expected = "blob count crash echo halt hold ping quit ratio refuse tick unwritten \
+    let expected = "blob count crash echo greet halt hold ping quit ratio refuse tick unwritten \
         qmp_capabilities query-commands query-qmp-schema";
     assert_eq!(names.join(" "), expected);
 }
@@ -81,7 +82,7 @@ fn each_kind_of_definition_is_described() {
 #[test]
 fn a_client_can_ask_what_is_supported() {
     let running = FrontEnd::Blocking.start(&[]);
-    let client = qapi_schema::blocking::Client::connect(&running.address).unwrap();
+    let client = Client::connect(&running.address).unwrap();
     let supported = ["echo", "TICKED", "absent"].map(|name| client.supports(name).unwrap());
     assert_eq!(supported, [true, true, false]);
 }
@@ -97,8 +98,10 @@ struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     fn definitions(&mut self, ours: &'a str, qemu: &'a str, path: &str) {
-        if self.seen.insert((ours, qemu)) {
-            self.entries(&self.ours[ours], &self.qemu[qemu], path);
+        match self.ours.get(ours) {
+            _ if !self.seen.insert((ours, qemu)) => {}
+            Some(ours) => self.entries(ours, &self.qemu[qemu], path),
+            None => self.differences.push(format!("{path} is missing")),
         }
     }
 
@@ -143,17 +146,14 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// Stable updates of QEMU touch a member now and then, and the bundled data does not follow them.
-/// A fault in how we describe some kind of thing shows in far more places.
-const STABLE_UPDATES: usize = 5;
-
 #[test]
 fn the_example_describes_what_qemu_does_in_the_same_way() {
     let Some(install) = qapi_test_support::install("11.1") else {
         return;
     };
-    let [ours, qemu] = [start_server(), install.qemu(&["-machine", "none"])]
-        .map(|peer| schema(&mut Wire::to(&peer).negotiated()));
+    let peers = [start_server(), install.qemu(&["-machine", "none"])];
+    let version = Client::connect(peers[1].address()).unwrap().version();
+    let [ours, qemu] = peers.map(|peer| schema(&mut Wire::to(&peer).negotiated()));
     let mut comparison = Comparison {
         ours: &ours,
         qemu: &qemu,
@@ -169,5 +169,7 @@ fn the_example_describes_what_qemu_does_in_the_same_way() {
         seen, differences, ..
     } = comparison;
     assert!(seen.len() > 1000, "only {} were compared", seen.len());
-    assert!(differences.len() <= STABLE_UPDATES, "{differences:#?}");
+    // No update touches one type in twenty, as a fault in how we describe a kind of thing does.
+    assert!(differences.len() < seen.len() / 20, "{differences:#?}");
+    qapi_test_support::check_differences(&format!("QEMU {version}"), version.micro, &differences);
 }

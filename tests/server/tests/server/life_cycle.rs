@@ -21,6 +21,10 @@ use crate::wire::{PATIENCE, Wire, assert_error, eventually};
 
 scenarios!(
     tcp_is_served_on_the_port_that_was_picked,
+    a_slow_tcp_client_that_goes_on_sending_loses_nothing,
+    a_tcp_client_that_never_leaves_is_cut_off_in_the_end,
+    a_handlers_shutdown_waits_for_its_answer,
+    every_client_hears_the_events_of_a_command_that_outlasts_quit,
     any_stream_is_served_beside_the_listener,
     a_client_that_has_stopped_writing_still_gets_its_replies,
     the_socket_is_for_its_owner_unless_asked_otherwise,
@@ -43,8 +47,71 @@ fn tcp_is_served_on_the_port_that_was_picked(front_end: FrontEnd) {
     let running = front_end.start(&[Setting::At("tcp:127.0.0.1:0".parse().unwrap())]);
     let mut wire = running.client();
     wire.assert_alive();
+    running.server.handle().shut_down();
+    assert_eq!(wire.rest(), b"");
+    drop(wire);
+    running.server.wait();
+}
+
+fn a_slow_tcp_client_that_goes_on_sending_loses_nothing(front_end: FrontEnd) {
+    const EVENTS: i64 = 5000;
+    let running = front_end.start(&[Setting::At("tcp:127.0.0.1:0".parse().unwrap())]);
+    let (mut slow, mut watcher) = (running.client(), running.client());
+    for number in 0..EVENTS {
+        let event = Ticked::new(number).with_padding("x".repeat(100));
+        running.server.handle().emit(event).unwrap();
+    }
+    slow.send("{'execute':'quit'}");
+    watcher.rest();
+    drop(watcher);
+    // More than the sockets hold, so that it ends only if the server reads it.
+    slow.send("{'execute':'ping'}".repeat(500_000));
+    for number in 0..EVENTS {
+        assert_eq!(slow.receive()["data"]["number"], number);
+    }
+    assert_eq!(slow.receive()["event"], "LEAVING");
+    assert_eq!(slow.rest(), b"{\"return\":{}}\r\n");
+    drop(slow);
+    running.server.wait();
+}
+
+fn a_tcp_client_that_never_leaves_is_cut_off_in_the_end(front_end: FrontEnd) {
+    let running = front_end.start(&[
+        Setting::At("tcp:127.0.0.1:0".parse().unwrap()),
+        Setting::ShutdownTimeout(Duration::from_millis(50)),
+    ]);
+    let mut wire = running.client();
     running.server.shut_down();
     assert_eq!(wire.rest(), b"");
+}
+
+fn a_handlers_shutdown_waits_for_its_answer(front_end: FrontEnd) {
+    let running = front_end.start(&[]);
+    let mut caller = running.client();
+    caller.send("{'execute':'hold','arguments':{'quit':true,'tick':1}}{'execute':'echo'}");
+    eventually(|| running.state.0.is_holding.load(SeqCst));
+    let mut latecomer = running.client();
+    latecomer.assert_alive();
+
+    running.state.0.is_released.store(true, SeqCst);
+    running.server.wait();
+    assert_eq!(caller.receive(), latecomer.receive());
+    assert_eq!(caller.rest(), b"{\"return\":{}}\r\n");
+    assert_eq!(latecomer.rest(), b"");
+}
+
+fn every_client_hears_the_events_of_a_command_that_outlasts_quit(front_end: FrontEnd) {
+    let running = front_end.start(&[]);
+    let (mut holder, mut quitter) = (running.client(), running.client());
+    holder.send("{'execute':'hold','arguments':{'tick':1}}");
+    eventually(|| running.state.0.is_holding.load(SeqCst));
+    assert_eq!(quitter.execute("quit")["event"], "LEAVING");
+    assert_eq!(quitter.receive(), json!({"return": {}}));
+    eventually(|| !path(&running).exists());
+
+    running.state.0.is_released.store(true, SeqCst);
+    assert_eq!(quitter.receive()["event"], "TICKED");
+    assert_eq!(quitter.rest(), b"");
 }
 
 fn any_stream_is_served_beside_the_listener(front_end: FrontEnd) {

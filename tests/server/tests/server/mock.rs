@@ -34,7 +34,7 @@ mod qga {
     );
 }
 
-fn connected() -> (Mock, Client) {
+pub fn connected() -> (Mock, Client) {
     let mock = Mock::start().unwrap();
     let client = Client::builder().timeout(PATIENCE).connect(mock.address());
     (mock, client.unwrap())
@@ -45,7 +45,7 @@ fn wire(mock: &Mock) -> Wire {
 }
 
 #[track_caller]
-fn assert_panics_with(test: impl FnOnce(), parts: &[&str]) {
+pub fn assert_panics_with(test: impl FnOnce(), parts: &[&str]) {
     let panic = catch_unwind(AssertUnwindSafe(test)).expect_err("the test should have failed");
     let message = panic.downcast::<String>().unwrap();
     for part in parts {

@@ -1,14 +1,16 @@
 //! A client that shares no code with the server, and can send anything.
 
-use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
+use std::io::{BufRead, BufReader, ErrorKind, IoSlice, Read, Write};
+use std::mem::MaybeUninit;
 use std::net::TcpStream;
-use std::os::fd::OwnedFd;
+use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
 use qapi_schema::Address;
 use qapi_schema::serde_json::{self, Value, json};
 use qapi_test_support::Peer;
+use rustix::net::{SendAncillaryBuffer, SendAncillaryMessage, SendFlags};
 
 /// Only a test that is failing waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -60,6 +62,16 @@ impl Wire {
 
     pub fn send(&mut self, bytes: impl AsRef<[u8]>) {
         self.socket().write_all(bytes.as_ref()).unwrap();
+    }
+
+    /// Sends `text` in one write, with `descriptors` attached.
+    pub fn send_with(&mut self, text: &str, descriptors: &[BorrowedFd<'_>]) {
+        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(64))];
+        let mut control = SendAncillaryBuffer::new(&mut space);
+        assert!(control.push(SendAncillaryMessage::ScmRights(descriptors)));
+        let bytes = [IoSlice::new(text.as_bytes())];
+        let sent = rustix::net::sendmsg(self.socket(), &bytes, &mut control, SendFlags::empty());
+        assert_eq!(sent, Ok(text.len()));
     }
 
     pub fn line(&mut self) -> Vec<u8> {
