@@ -7,6 +7,7 @@ mod introspection;
 mod invocation;
 mod mapping;
 mod scenarios;
+mod strict;
 
 use std::fmt::Debug;
 
