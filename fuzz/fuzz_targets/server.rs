@@ -27,8 +27,10 @@ impl api::server::Handler for Handler {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for is_agent in [false, true] {
         let builder = Offline::builder().guest_agent(is_agent).message_limit(2000);
+        let builder = builder.oob(true);
         let mut server = builder.start(api::server::service(Handler)).unwrap();
-        let mut output = server.exchange(b"{'execute': 'qmp_capabilities'}");
+        let mut output =
+            server.exchange(b"{'execute': 'qmp_capabilities', 'arguments': {'enable': ['oob']}}");
         output.extend(server.exchange(bytes));
         for line in output
             .split(|&byte| byte == b'\n')

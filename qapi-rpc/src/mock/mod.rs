@@ -40,7 +40,7 @@ static NO_SCHEMA: Interface = Interface {
 /// the `query-version` with which a client follows a command that has no reply on success.
 ///
 /// The mock runs in real time. Under tokio's paused clock, time leaps ahead whenever a task waits
-/// for it, so give the client a timeout of `Duration::MAX`, which sets no timer.
+/// for the mock, so give the client a timeout of `Duration::MAX`, which sets no timer for a call.
 #[must_use = "dropping a mock shuts it down"]
 pub struct Mock {
     server: Server,
