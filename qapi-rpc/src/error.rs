@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use qapi_core::{CommandError, DecodeError, EncodeError, ErrorClass, Message};
+use qapi_core::{CommandError, DecodeError, EncodeError, ErrorClass, Message, MessageKind};
 
 use crate::{Address, AddressError};
 
@@ -22,7 +22,7 @@ pub enum Error {
         /// The peer's class and description.
         error: CommandError,
     },
-    /// The peer sent an error in place of its greeting and hung up, as a full server does.
+    /// The peer sent an error in place of its greeting or of a first sync's answer, as a full server does.
     #[non_exhaustive]
     Refused {
         /// The peer's class and description.
@@ -127,10 +127,14 @@ pub enum Awaited {
     Reply(String),
     /// An event.
     Event,
-    /// The exit of the guest process with this id, which is left running.
+    /// The exit of the guest process with this id. It is left alone, and `guest-exec-status` can
+    /// still collect its result.
     Exit(i64),
     /// A message on a [`Channel`](crate::Channel) whose stream has a read timeout.
     Message,
+    /// The agent's answer to whether the guest process with this id has exited. If it had, the
+    /// agent has given its result away and forgotten it.
+    ExitStatus(i64),
 }
 
 impl Error {
@@ -140,6 +144,18 @@ impl Error {
             Self::Command { error, .. } | Self::Refused { error } => Some(&error.class),
             _ => None,
         }
+    }
+
+    /// The same error for `Read` and `Write`, from which `io::Error::downcast` gets it back.
+    pub(crate) fn into_io(self) -> io::Error {
+        let kind = match &self {
+            Self::Timeout(_) => io::ErrorKind::TimedOut,
+            Self::Closed => io::ErrorKind::BrokenPipe,
+            Self::Unsupported { .. } => io::ErrorKind::Unsupported,
+            Self::Io { error, .. } => error.kind(),
+            _ => io::ErrorKind::Other,
+        };
+        io::Error::new(kind, self)
     }
 
     pub(crate) fn protocol(violation: String) -> Self {
@@ -211,6 +227,10 @@ impl fmt::Display for Awaited {
             Self::Reply(command) => write!(f, "the reply to `{command}`"),
             Self::Event => f.write_str("an event"),
             Self::Exit(pid) => write!(f, "guest process {pid} to exit"),
+            Self::ExitStatus(pid) => write!(
+                f,
+                "the status of guest process {pid}; it may still run, or its result may be lost"
+            ),
             Self::Message => f.write_str("a message"),
         }
     }
@@ -244,6 +264,10 @@ pub(crate) enum Fault {
     Closed,
     /// By this side, which says nothing about the peer.
     ClosedLocally,
+    /// The peer gave this error in place of a greeting.
+    Refused(CommandError),
+    /// The peer refused this command, without which it cannot be used.
+    Command(&'static str, CommandError),
     Protocol(String),
     TooLarge {
         limit: usize,
@@ -257,6 +281,20 @@ pub(crate) enum Fault {
 }
 
 impl Fault {
+    /// A monitor sent a message that is no reply and no event.
+    pub(crate) fn unexpected(kind: MessageKind) -> Self {
+        Self::Protocol(match kind {
+            MessageKind::Greeting => "the peer sent a second greeting".into(),
+            _ => "the peer sent a command".into(),
+        })
+    }
+
+    /// A monitor sent the byte that leads an agent's answer to a sync.
+    pub(crate) fn sentinel() -> Self {
+        let violation = "the peer sent the byte 0xFF, as a guest agent or a telnet server would";
+        Self::Protocol(violation.into())
+    }
+
     pub(crate) fn reading(error: &io::Error) -> Self {
         Self::io("read from the peer", error)
     }
@@ -291,6 +329,11 @@ impl From<Fault> for Error {
     fn from(fault: Fault) -> Self {
         match fault {
             Fault::Closed | Fault::ClosedLocally => Self::Closed,
+            Fault::Refused(error) => Self::Refused { error },
+            Fault::Command(command, error) => {
+                let command = command.to_owned();
+                Self::Command { command, error }
+            }
             Fault::Protocol(violation) => Self::Protocol { violation },
             Fault::TooLarge { limit } => Self::MessageTooLarge { limit },
             Fault::Io {

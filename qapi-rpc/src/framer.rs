@@ -6,10 +6,12 @@ mod tests;
 use crate::syntax::is_reset;
 
 /// The buffer of an idle connection, and the least room that a read is offered.
-const SMALL_BUFFER: usize = 4096;
+const SMALL_BUFFER: usize = 2048;
 
 /// The most room that a read is offered, which bounds how far the buffer outgrows the limit.
 const LARGEST_READ: usize = 256 * 1024;
+
+const ESCAPE: u8 = 0x1B;
 
 /// Input that is not a message. The framer has dropped it and goes on with what follows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,7 +19,7 @@ pub(crate) enum FrameError {
     /// A byte that JSON never holds there: 0xFE, 0xFF or a control character. Peers send one on
     /// purpose to reset a parser, so any partial message is dropped with it.
     Reset(u8),
-    /// The first byte of text outside any brackets. The rest, up to the next opening bracket or
+    /// The first byte of text outside any brackets. The rest, up to the next `{` or
     /// line end, is dropped without another report.
     Stray(u8),
     /// A message is longer than the limit. The rest of it is skipped without being stored.
@@ -29,14 +31,14 @@ enum Place {
     Between,
     Stray,
     Brackets,
-    String { quote: u8 },
-    Escape { quote: u8 },
+    String,
+    Escape,
 }
 
 /// Finds where each message ends, looking at every byte once. It does not validate them.
 ///
 /// Read into [`spare`](Self::spare), report the count to [`filled`](Self::filled), then call
-/// [`next`](Self::next) until it returns `None`. Strings may have single quotes, as QEMU allows.
+/// [`next`](Self::next) until it returns `None`.
 #[derive(Debug)]
 pub(crate) struct Framer {
     /// Holds `start..scanned` of the current message, unseen input up to `end`, then spare room.
@@ -49,6 +51,8 @@ pub(crate) struct Framer {
     /// Whether the current message has been reported as too large.
     skipping: bool,
     limit: usize,
+    /// The text that was dropped between messages, until it is taken.
+    stray: Vec<u8>,
 }
 
 impl Framer {
@@ -63,12 +67,18 @@ impl Framer {
             depth: 0,
             skipping: false,
             limit,
+            stray: Vec::new(),
         }
     }
 
     /// The size of the longest message that is accepted.
     pub(crate) fn limit(&self) -> usize {
         self.limit
+    }
+
+    /// The text that was dropped between messages since the last call.
+    pub(crate) fn take_stray(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.stray)
     }
 
     /// Room to read into; never empty.
@@ -136,15 +146,22 @@ impl Framer {
             self.start = self.scanned;
             let byte = *self.buffer[..self.end].get(self.scanned)?;
             self.scanned += 1;
+            if byte == b'{' || (byte == b'[' && self.place != Place::Stray) {
+                (self.place, self.depth) = (Place::Brackets, 1);
+                return Some(Ok(()));
+            } else if self.place == Place::Stray || !byte.is_ascii_whitespace() {
+                self.stray.push(byte);
+            }
             match byte {
-                b'{' | b'[' => {
-                    (self.place, self.depth) = (Place::Brackets, 1);
-                    return Some(Ok(()));
-                }
                 b'\n' => self.place = Place::Between,
                 b' ' | b'\t' | b'\r' => {}
                 _ if is_reset(byte) => {
-                    self.place = Place::Between;
+                    // What follows may be the `[` of a terminal's escape sequence.
+                    self.place = if byte == ESCAPE {
+                        Place::Stray
+                    } else {
+                        Place::Between
+                    };
                     return Some(Err(FrameError::Reset(byte)));
                 }
                 _ if self.place == Place::Stray => {}
@@ -161,21 +178,16 @@ impl Framer {
         let (mut place, mut depth) = (self.place, self.depth);
         let mut rest = self.buffer[self.scanned..self.end].iter();
         let outcome = loop {
-            let byte = match place {
-                Place::String { quote } => {
-                    rest.find(|&&byte| byte == quote || byte == b'\\' || is_reset(byte))
-                }
-                _ => rest.next(),
-            };
-            let Some(&byte) = byte else { break None };
+            if place == Place::String {
+                rest = skip_plain_text(rest.as_slice()).iter();
+            }
+            let Some(&byte) = rest.next() else { break None };
             place = match (place, byte) {
                 (Place::Brackets, b'\t' | b'\r' | b'\n') => place,
                 _ if is_reset(byte) => break Some(Err(FrameError::Reset(byte))),
-                (Place::String { quote }, b'\\') => Place::Escape { quote },
-                (Place::String { .. }, _) => Place::Brackets,
-                (Place::Escape { quote }, _) | (_, quote @ (b'"' | b'\'')) => {
-                    Place::String { quote }
-                }
+                (Place::String, b'\\') => Place::Escape,
+                (Place::String, _) => Place::Brackets,
+                (Place::Escape, _) | (_, b'"') => Place::String,
                 (_, b'{' | b'[') => {
                     depth += 1;
                     place
@@ -195,4 +207,20 @@ impl Framer {
         (self.place, self.depth) = (place, depth);
         outcome
     }
+}
+
+/// The part of a string's text from its first quote, backslash or reset byte on.
+fn skip_plain_text(mut text: &[u8]) -> &[u8] {
+    let is_special = |&byte: &u8| (byte == b'"') | (byte == b'\\') | is_reset(byte);
+    // A whole block is tested with no early exit, which compiles to a few vector instructions.
+    while let Some((block, rest)) = text.split_first_chunk::<32>() {
+        if block
+            .iter()
+            .fold(false, |found, byte| found | is_special(byte))
+        {
+            break;
+        }
+        text = rest;
+    }
+    &text[text.iter().position(is_special).unwrap_or(text.len())..]
 }

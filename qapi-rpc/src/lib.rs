@@ -6,6 +6,7 @@ mod channel;
 mod client;
 mod error;
 mod framer;
+mod hang_up;
 pub mod mock;
 pub mod portable;
 mod protocol;
@@ -14,6 +15,8 @@ mod sync;
 mod syntax;
 #[cfg(feature = "tokio")]
 pub mod tokio;
+#[cfg(unix)]
+mod unix;
 
 pub use address::{Address, AddressError, ToAddress};
 pub use channel::Channel;

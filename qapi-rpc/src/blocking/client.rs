@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::link::{ThreadLink, complete};
 use super::{ListenerRef, Subscription, Transport};
-use crate::client::{Deadline, Handle, connection_methods, monitor_methods};
+use crate::client::{Deadline, Handle, connection_methods, monitor_methods, monitor_options};
 use crate::protocol::Request;
 use crate::{ClientBuilder, Error, Received, ToAddress};
 
@@ -33,6 +33,8 @@ pub struct Client {
 }
 
 impl ClientBuilder<Client> {
+    monitor_options!();
+
     /// Connects to `unix:PATH`, a bare path or `tcp:HOST:PORT`, and negotiates capabilities.
     pub fn connect(self, address: impl ToAddress) -> Result<Client, Error> {
         complete(self.options.connect_monitor(&address.to_address()?)).map(Client::new)
@@ -61,8 +63,7 @@ impl ClientBuilder<Client> {
 }
 
 impl Client {
-    fn new((handle, greeting): (Handle<ThreadLink>, Greeting)) -> Self {
-        let greeting = Arc::new(greeting);
+    fn new((handle, greeting): (Handle<ThreadLink>, Arc<Greeting>)) -> Self {
         Self { handle, greeting }
     }
 
@@ -76,7 +77,7 @@ impl Client {
     /// After a timeout the client stays usable, and a late reply is dropped. For `quit`, a closed
     /// connection counts as success.
     pub fn execute<C: Command>(&self, command: C) -> Result<C::Returns, Error> {
-        complete(self.handle.call(Request::typed(&command)))
+        complete(self.handle.call(self.handle.request(&command)))
     }
 
     /// Runs a command that the binding lacks. `arguments` is an object, or null for none.
@@ -95,7 +96,7 @@ impl Client {
     /// }
     /// ```
     pub fn execute_oob<C: OobCommand>(&self, command: C) -> Result<C::Returns, Error> {
-        complete(self.handle.call(Request::out_of_band(&command)))
+        complete(self.handle.call(self.handle.out_of_band_request(&command)))
     }
 
     /// Runs a command such as `getfd` or `add-fd`, passing a copy of `fd` along with it.
@@ -121,7 +122,10 @@ impl Client {
         command: C,
         filter: impl FnMut(&E) -> bool,
     ) -> Result<(C::Returns, Received<E>), Error> {
-        complete(self.handle.call_and_wait(Request::typed(&command), filter))
+        complete(
+            self.handle
+                .call_and_wait(self.handle.request(&command), filter),
+        )
     }
 
     /// Whether the peer has the command or event of this name, such as `query-yank` or `STOP`.

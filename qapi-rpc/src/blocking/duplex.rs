@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
 #[cfg(unix)]
+use std::os::fd::AsFd;
+#[cfg(unix)]
 use std::os::unix::net::UnixStream;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,6 +15,7 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags, Timespec};
 
 use crate::client::Deadline;
+use crate::hang_up::has_hung_up;
 use crate::protocol::Outgoing;
 use crate::sync::lock;
 
@@ -33,8 +36,8 @@ pub(super) enum Ends {
     Pipes {
         input: File,
         output: File,
-        /// Pipes have no `shutdown`, so a poll watches this pair too.
-        alarm: (UnixStream, UnixStream),
+        /// Pipes have no `shutdown`, so a poll also watches this pair, which has.
+        interrupt: (UnixStream, UnixStream),
     },
     /// The user's own, on which any call may block for as long as it likes.
     Streams {
@@ -77,6 +80,17 @@ impl Duplex {
         matches!(self.ends, Ends::Unix(_))
     }
 
+    pub(super) fn has_hung_up(&self) -> bool {
+        match &self.ends {
+            Ends::Tcp(socket) => has_hung_up(socket),
+            #[cfg(unix)]
+            Ends::Unix(socket) => has_hung_up(socket),
+            #[cfg(unix)]
+            Ends::Pipes { input, output, .. } => has_hung_up(input) || has_hung_up(output),
+            Ends::Streams { .. } => false,
+        }
+    }
+
     /// Reads once. `WouldBlock` means that nothing came, perhaps before the deadline.
     pub(super) fn read(&self, buffer: &mut [u8], deadline: Deadline) -> io::Result<usize> {
         self.wait(PollFlags::IN, deadline)?;
@@ -86,7 +100,7 @@ impl Duplex {
             Ends::Unix(socket) => (&*socket).read(buffer),
             #[cfg(unix)]
             Ends::Pipes { input, .. } => (&*input).read(buffer),
-            Ends::Streams { reader, .. } => patiently(|| lock(reader).read(buffer)),
+            Ends::Streams { reader, .. } => pause_if_not_ready(|| lock(reader).read(buffer)),
         }
     }
 
@@ -110,14 +124,20 @@ impl Duplex {
     }
 
     fn write_once(&self, outgoing: &mut Outgoing) -> io::Result<()> {
+        if outgoing.ends_peer() && self.has_hung_up() {
+            return Err(ErrorKind::BrokenPipe.into());
+        }
         let written = match &self.ends {
             Ends::Tcp(socket) => (&*socket).write(outgoing.rest()),
             #[cfg(unix)]
-            Ends::Unix(socket) => crate::client::descriptor::send(socket, outgoing),
+            Ends::Unix(socket) => crate::unix::send(socket, outgoing),
             #[cfg(unix)]
-            Ends::Pipes { output, .. } => (&*output).write(outgoing.rest()),
+            Ends::Pipes { output, .. } => {
+                let _guard = crate::unix::guard_pipe(output.as_fd())?;
+                (&*output).write(outgoing.rest())
+            }
             Ends::Streams { writer, .. } => match &mut *lock(writer) {
-                Some(writer) => patiently(|| writer.write(outgoing.rest())),
+                Some(writer) => pause_if_not_ready(|| writer.write(outgoing.rest())),
                 None => Err(ErrorKind::BrokenPipe.into()),
             },
         };
@@ -140,15 +160,15 @@ impl Duplex {
             Ends::Pipes {
                 input,
                 output,
-                alarm,
+                interrupt,
             } => {
                 let pipe = if readiness == PollFlags::IN {
                     input
                 } else {
                     output
                 };
-                let alarm = PollFd::new(&alarm.1, PollFlags::IN);
-                poll(&mut [PollFd::new(pipe, readiness), alarm], deadline)
+                let interrupt = PollFd::new(&interrupt.1, PollFlags::IN);
+                poll(&mut [PollFd::new(pipe, readiness), interrupt], deadline)
             }
             Ends::Streams { .. } => return Ok(()),
         }
@@ -164,7 +184,8 @@ impl Duplex {
             #[cfg(unix)]
             Ends::Unix(socket)
             | Ends::Pipes {
-                alarm: (socket, _), ..
+                interrupt: (socket, _),
+                ..
             } => socket.shutdown(Shutdown::Both),
             Ends::Streams { .. } => Ok(()),
         };
@@ -193,7 +214,7 @@ pub(super) fn is_transient(error: &io::Error) -> bool {
 }
 
 /// Keeps a stream that has a timeout, or does not block, from being retried in a tight loop.
-fn patiently(attempt: impl FnOnce() -> io::Result<usize>) -> io::Result<usize> {
+fn pause_if_not_ready(attempt: impl FnOnce() -> io::Result<usize>) -> io::Result<usize> {
     attempt().map_err(|error| match error.kind() {
         ErrorKind::WouldBlock | ErrorKind::TimedOut => {
             std::thread::sleep(Duration::from_millis(1));

@@ -26,7 +26,7 @@ use crate::{ClientBuilder, Error, GuestOutput, GuestProgram, ToAddress};
 /// ```
 #[derive(Debug, Clone)]
 pub struct GuestAgent {
-    handle: Handle<ThreadLink>,
+    pub(super) handle: Handle<ThreadLink>,
 }
 
 impl ClientBuilder<GuestAgent> {

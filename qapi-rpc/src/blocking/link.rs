@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::Transport;
 use super::duplex::Duplex;
 use super::turns::Turns;
-use crate::client::{Deadline, Link, SharedSession};
+use crate::client::{Deadline, LONGEST_CLOSE, Link, SharedSession};
 use crate::error::Fault;
 use crate::protocol::{Outgoing, Session};
 use crate::sync::lock;
@@ -26,7 +26,7 @@ pub(super) fn complete<T>(future: impl Future<Output = T>) -> T {
 
 pub(crate) struct ThreadLink {
     session: SharedSession,
-    turns: Turns<Channel<Source>>,
+    turns: Turns<Channel<TimedReader>>,
     output: Mutex<Output>,
     threads: Mutex<Vec<JoinHandle<()>>>,
     is_pollable: bool,
@@ -34,12 +34,12 @@ pub(crate) struct ThreadLink {
     carries_descriptors: bool,
 }
 
-struct Source {
+struct TimedReader {
     duplex: Arc<Duplex>,
     deadline: Deadline,
 }
 
-impl Read for Source {
+impl Read for TimedReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.duplex.read(buffer, self.deadline)
     }
@@ -80,13 +80,13 @@ impl Link for ThreadLink {
     ) -> Result<Arc<Self>, Error> {
         let duplex = Duplex::new(transport.ends);
         let duplex = Arc::new(duplex.map_err(|error| Error::io("set up the connection", error))?);
-        let source = Source {
+        let reader = TimedReader {
             duplex: Arc::clone(&duplex),
             deadline: Deadline::Never,
         };
         let link = Arc::new(Self {
             session,
-            turns: Turns::new(Channel::with_message_limit(source, message_limit)),
+            turns: Turns::new(Channel::with_message_limit(reader, message_limit)),
             threads: Mutex::default(),
             is_pollable: duplex.is_pollable(),
             #[cfg(unix)]
@@ -142,7 +142,16 @@ impl Link for ThreadLink {
         }
     }
 
-    fn close(&self) {
+    fn has_hung_up(&self) -> bool {
+        let duplex = lock(&self.output).duplex.clone();
+        duplex.is_some_and(|duplex| duplex.has_hung_up())
+    }
+
+    fn close(self: &Arc<Self>) {
+        self.session.with(Session::close);
+        self.flush();
+        let deadline = Deadline::after(Instant::now(), LONGEST_CLOSE);
+        complete(self.wait(deadline, Session::poll_ended));
         self.end(Fault::ClosedLocally);
         let threads = std::mem::take(&mut *lock(&self.threads));
         if self.is_pollable {
@@ -174,7 +183,7 @@ impl ThreadLink {
         Ok(())
     }
 
-    fn read(self: &Arc<Self>, channel: &mut Channel<Source>, deadline: Deadline) {
+    fn read(self: &Arc<Self>, channel: &mut Channel<TimedReader>, deadline: Deadline) {
         channel.get_mut().deadline = deadline;
         match channel.fill() {
             Ok(_) => self.session.feed(&mut channel.decoder),
@@ -222,8 +231,9 @@ impl ThreadLink {
         let (sender, receiver) = mpsc::channel();
         self.spawn("qapi-writer", move |link| {
             for mut outgoing in receiver {
-                if let Err(error) = duplex.write_all(&mut outgoing) {
-                    link.write_failed(&error);
+                match duplex.write_all(&mut outgoing) {
+                    Ok(()) => link.session.with(Session::written),
+                    Err(error) => link.write_failed(&error),
                 }
                 lock(&link.output).is_writer_busy = false;
                 link.flush();

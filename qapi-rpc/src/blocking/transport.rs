@@ -15,6 +15,8 @@ use rustix::event::{PollFd, PollFlags};
 
 use super::duplex::{self, Ends};
 use crate::client::{Deadline, dial_failure};
+#[cfg(unix)]
+use crate::unix;
 use crate::{Address, Awaited, Error};
 
 /// An open byte stream to a peer, for a builder's `attach`.
@@ -42,6 +44,8 @@ impl Transport {
 
     /// Takes the standard input and output of a child, such as a QEMU with `-qmp stdio`. Both
     /// must be [piped](std::process::Stdio::piped). Closing them does not end QEMU.
+    ///
+    /// A write to a child that has exited is [`Error::Closed`], and raises no `SIGPIPE`.
     pub fn child(child: &mut Child) -> Result<Self, Error> {
         let (stdout, stdin) = match (child.stdout.take(), child.stdin.take()) {
             (Some(stdout), Some(stdin)) => (stdout, stdin),
@@ -56,7 +60,8 @@ impl Transport {
         let ends = Ends::Pipes {
             input: OwnedFd::from(stdout).into(),
             output: OwnedFd::from(stdin).into(),
-            alarm: UnixStream::pair().map_err(|error| Error::io("create a socket pair", error))?,
+            interrupt: UnixStream::pair()
+                .map_err(|error| Error::io("create a socket pair", error))?,
         };
         #[cfg(not(unix))]
         let ends = Self::new(stdout, stdin).ends;
@@ -67,9 +72,13 @@ impl Transport {
     pub(super) fn dial(address: &Address, deadline: Deadline) -> io::Result<Self> {
         let ends = match address {
             #[cfg(unix)]
-            Address::Unix(path) => Ends::Unix(dial_unix(path)?),
+            Address::Unix(path) => Ends::Unix(unix::dial(&unix::path_address(path)?)?),
+            #[cfg(unix)]
+            Address::Abstract(name) => {
+                Ends::Unix(unix::dial(&unix::abstract_address(name.as_bytes())?)?)
+            }
             #[cfg(not(unix))]
-            Address::Unix(_) => return Err(ErrorKind::Unsupported.into()),
+            Address::Unix(_) | Address::Abstract(_) => return Err(ErrorKind::Unsupported.into()),
             Address::Tcp { host, port } => Ends::Tcp(dial_tcp(host, *port, deadline)?),
         };
         let peer = address.to_string();
@@ -97,21 +106,6 @@ impl fmt::Debug for Transport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Transport").field(&self.peer).finish()
     }
-}
-
-/// On Linux a blocking connect waits, without limit, for room in the backlog. QEMU's holds two.
-#[cfg(any(target_os = "linux", target_os = "android"))]
-fn dial_unix(path: &std::path::Path) -> io::Result<UnixStream> {
-    use rustix::net::{AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
-    let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
-    let socket = rustix::net::socket_with(AddressFamily::UNIX, SocketType::STREAM, flags, None)?;
-    rustix::net::connect(&socket, &SocketAddrUnix::new(path)?)?;
-    Ok(socket.into())
-}
-
-#[cfg(all(unix, not(any(target_os = "linux", target_os = "android"))))]
-fn dial_unix(path: &std::path::Path) -> io::Result<UnixStream> {
-    UnixStream::connect(path)
 }
 
 fn dial_tcp(host: &str, port: u16, deadline: Deadline) -> io::Result<TcpStream> {

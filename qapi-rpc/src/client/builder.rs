@@ -20,7 +20,7 @@ pub(crate) struct Options {
     pub(super) timeout: Duration,
     pub(super) connect_timeout: Option<Duration>,
     pub(super) wait_for_socket: bool,
-    pub(super) settings: Settings,
+    pub(crate) settings: Settings,
 }
 
 impl<C> ClientBuilder<C> {
@@ -77,24 +77,6 @@ impl<C> ClientBuilder<C> {
         self
     }
 }
-
-/// The guest agent has no events, so only a monitor's builder has this option.
-macro_rules! event_options {
-    ($client:ty) => {
-        impl ClientBuilder<$client> {
-            /// How many unread events each subscription keeps before it drops the oldest: 1,024 by
-            /// default, and at least one. Their text together also stays within the message limit.
-            pub fn event_capacity(mut self, events: usize) -> Self {
-                self.options.settings.event_capacity = events;
-                self
-            }
-        }
-    };
-}
-
-event_options!(crate::blocking::Client);
-#[cfg(feature = "tokio")]
-event_options!(crate::tokio::Client);
 
 impl<C> Clone for ClientBuilder<C> {
     fn clone(&self) -> Self {

@@ -2,19 +2,15 @@
 
 use std::io::{self, ErrorKind};
 use std::net::SocketAddr;
-use std::time::Duration;
+use std::sync::Arc;
 
-use qapi_core::{Empty, Greeting};
+use qapi_core::Greeting;
 
 use super::backoff::Backoff;
 use super::builder::Options;
-use super::commands::QmpCapabilities;
 use super::{Deadline, Handle, Link};
-use crate::protocol::{Peer, Request, Session, offers_oob};
+use crate::protocol::Peer;
 use crate::{Address, Awaited, Error};
-
-/// QEMU's greeting comes right behind any leftovers. After this long, they were something else.
-const GREETING_AFTER_DEBRIS: Duration = Duration::from_secs(1);
 
 impl Options {
     /// When connecting that starts now times out.
@@ -25,7 +21,7 @@ impl Options {
     pub(crate) async fn connect_monitor<L: Link>(
         &self,
         address: &Address,
-    ) -> Result<(Handle<L>, Greeting), Error> {
+    ) -> Result<(Handle<L>, Arc<Greeting>), Error> {
         let deadline = self.connect_deadline::<L>();
         let transport = self.dial::<L>(address, deadline).await?;
         self.greet_monitor(transport, deadline).await
@@ -35,13 +31,11 @@ impl Options {
         &self,
         transport: L::Transport,
         deadline: Deadline,
-    ) -> Result<(Handle<L>, Greeting), Error> {
-        let handle = Handle::<L>::open(transport, Peer::Monitor, self)?;
-        let greeting = handle.await_greeting(deadline).await?;
-        let enable = offers_oob(&greeting).then_some(["oob"]);
-        let request = Request::handshake(&QmpCapabilities { enable })?;
-        let Empty = handle.call_until(request, deadline).await?;
-        handle.link().session().with(Session::establish);
+    ) -> Result<(Handle<L>, Arc<Greeting>), Error> {
+        let mut handle = Handle::<L>::open(transport, Peer::Monitor, self, deadline).await?;
+        let greeting = handle.link().session().with(|session| session.greeting());
+        let greeting = greeting.expect("a monitor that is connected has greeted");
+        handle.release = Some(greeting.version.release()).filter(|_| greeting.version.major > 0);
         Ok((handle, greeting))
     }
 
@@ -50,10 +44,11 @@ impl Options {
         address: &Address,
     ) -> Result<Handle<L>, Error> {
         let deadline = self.connect_deadline::<L>();
-        let mut backoff = Backoff::new();
+        let (mut backoff, mut has_hung_up) = (Backoff::new(), false);
         loop {
             let transport = self.dial::<L>(address, deadline).await?;
-            let synced = self.sync_agent(transport, deadline).await;
+            let synced = Handle::open(transport, Peer::Agent { has_hung_up }, self, deadline).await;
+            has_hung_up = true;
             // A proxy in front of a booting guest hangs up until there is an agent to reach.
             if !matches!(synced, Err(Error::Closed)) || !backoff.pause::<L>(deadline).await {
                 return synced;
@@ -66,10 +61,8 @@ impl Options {
         transport: L::Transport,
         deadline: Deadline,
     ) -> Result<Handle<L>, Error> {
-        let handle = Handle::<L>::open(transport, Peer::Agent, self)?;
-        let synced = handle.drive(deadline, Session::poll_synced).await;
-        synced.ok_or(Error::Timeout(Awaited::Sync))??;
-        Ok(handle)
+        let peer = Peer::Agent { has_hung_up: false };
+        Handle::open(transport, peer, self, deadline).await
     }
 
     async fn dial<L: Link>(
@@ -91,23 +84,6 @@ impl Options {
             if !backoff.pause::<L>(deadline).await {
                 return Err(Error::Timeout(Awaited::Connection(address.clone())));
             }
-        }
-    }
-}
-
-impl<L: Link> Handle<L> {
-    async fn await_greeting(&self, deadline: Deadline) -> Result<Greeting, Error> {
-        let debris = || self.link().session().with(|session| session.debris());
-        loop {
-            let had_debris = debris().is_some();
-            let until = deadline.min(Deadline::after(L::now(), GREETING_AFTER_DEBRIS));
-            let error = match self.drive(until, Session::poll_greeting).await {
-                Some(Ok(greeting)) => return Ok(greeting),
-                Some(Err(error)) => error,
-                None if had_debris || until == deadline => Error::Timeout(Awaited::Greeting),
-                None => continue,
-            };
-            return Err(debris().unwrap_or(error));
         }
     }
 }

@@ -1,12 +1,26 @@
 //! Runs a program in the guest.
 
 use std::fmt;
+use std::time::Duration;
+
+use qapi_core::{Release, Version};
+use serde_json::{Value, json};
 
 use super::backoff::Backoff;
-use super::commands::{Base64, ExecStatus, GuestExec, GuestExecStatus, Started};
+use super::replies::{AgentInfo, Captured, ExecStatus, Started, to_base64};
 use super::{Deadline, Handle, Link};
 use crate::protocol::Request;
 use crate::{Awaited, Error};
+
+/// The most that the agent keeps of each output stream.
+const MOST_CAPTURED: usize = 16 << 20;
+
+/// The earliest agent that is known to say `true` when it cuts output short.
+const HONEST_ABOUT_CUTS: Release = Release::new(7, 2);
+
+/// The agent tells a program's result only once, so the last request for it may overrun the
+/// deadline by this much rather than lose it.
+const LAST_STATUS_GRACE: Duration = Duration::from_millis(250);
 
 /// A program for a guest agent's `run` method.
 ///
@@ -59,6 +73,29 @@ impl GuestProgram {
         self.stdin = bytes.into();
         self
     }
+
+    fn request(&self) -> Result<Request, Error> {
+        let mut texts = self
+            .arguments
+            .iter()
+            .chain(&self.environment)
+            .chain([&self.path]);
+        if texts.any(|text| text.contains('\0')) {
+            // The agent would pass it on as the two bytes C0 80.
+            return Err(Error::unsupported(
+                "a program's path, arguments and environment cannot hold a NUL",
+            ));
+        }
+        let mut arguments =
+            json!({"path": self.path, "arg": self.arguments, "capture-output": true});
+        if !self.environment.is_empty() {
+            arguments["env"] = json!(self.environment);
+        }
+        if !self.stdin.is_empty() {
+            arguments["input-data"] = to_base64(&self.stdin).into();
+        }
+        Request::raw("guest-exec", &arguments)
+    }
 }
 
 impl fmt::Debug for GuestProgram {
@@ -78,7 +115,7 @@ pub struct GuestOutput {
     pub stdout: Vec<u8>,
     /// Its standard error.
     pub stderr: Vec<u8>,
-    /// Whether the agent says that it cut either short. It keeps 16 MiB of each.
+    /// Whether the agent cut either short. It keeps 16 MiB of each.
     pub truncated: bool,
 }
 
@@ -111,14 +148,7 @@ impl fmt::Display for GuestExit {
 impl<L: Link> Handle<L> {
     pub(crate) async fn run(&self, program: &GuestProgram) -> Result<GuestOutput, Error> {
         let deadline = self.deadline();
-        let request = Request::typed(&GuestExec {
-            path: &program.path,
-            arguments: &program.arguments,
-            capture_output: true,
-            environment: Some(&program.environment[..]).filter(|all| !all.is_empty()),
-            input: (!program.stdin.is_empty()).then_some(Base64(&program.stdin)),
-        });
-        let Started { pid } = self.call_until(request?, deadline).await?;
+        let Started { pid } = self.call_until(program.request()?, deadline).await?;
         let ended = self.wait_for_exit(pid, deadline).await?;
         let status = ended.signal.map(GuestExit::Signal);
         let status = status.or(ended.code.map(GuestExit::Code)).ok_or_else(|| {
@@ -128,21 +158,40 @@ impl<L: Link> Handle<L> {
         })?;
         Ok(GuestOutput {
             status,
-            stdout: ended.stdout.unwrap_or_default().0,
-            stderr: ended.stderr.unwrap_or_default().0,
-            truncated: [ended.stdout_truncated, ended.stderr_truncated].contains(&Some(true)),
+            truncated: self.was_cut(&ended.stdout).await || self.was_cut(&ended.stderr).await,
+            stdout: ended.stdout.bytes,
+            stderr: ended.stderr.bytes,
         })
     }
 
     async fn wait_for_exit(&self, pid: i64, deadline: Deadline) -> Result<ExecStatus, Error> {
         let mut backoff = Backoff::new();
         while backoff.pause::<L>(deadline).await {
-            let request = Request::typed(&GuestExecStatus { pid })?;
-            match self.call_until::<ExecStatus>(request, deadline).await {
+            let request = Request::raw("guest-exec-status", &json!({ "pid": pid }))?;
+            let until = deadline.max(Deadline::after(L::now(), LAST_STATUS_GRACE));
+            match self.call_until::<ExecStatus>(request, until).await {
+                Err(Error::Timeout(Awaited::Reply(_))) => {
+                    return Err(Error::Timeout(Awaited::ExitStatus(pid)));
+                }
                 Ok(ExecStatus { exited: false, .. }) | Err(Error::Timeout(_)) => {}
                 outcome => return outcome,
             }
         }
         Err(Error::Timeout(Awaited::Exit(pid)))
+    }
+
+    /// Old agents mark a cut by saying `false`, and otherwise say nothing. New ones say `false` for
+    /// output that just fits. So for a full stream it takes the agent's version to tell.
+    async fn was_cut(&self, stream: &Captured) -> bool {
+        if stream.truncated != Some(false) || stream.bytes.len() < MOST_CAPTURED {
+            return stream.truncated == Some(true);
+        }
+        let info = self
+            .call::<AgentInfo>(Request::raw("guest-info", &Value::Null))
+            .await;
+        let version = info
+            .ok()
+            .and_then(|info| info.version?.parse::<Version>().ok());
+        version.is_none_or(|version| version.release() < HONEST_ABOUT_CUTS)
     }
 }

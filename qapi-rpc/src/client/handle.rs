@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use std::task::{Poll, Waker};
 use std::time::{Duration, Instant};
 
-use qapi_core::Command;
+use qapi_core::{Command, OobCommand, Release};
 use serde::de::DeserializeOwned;
 
 use super::builder::Options;
@@ -34,13 +34,17 @@ impl<L: Link> Drop for Connection<L> {
 pub(crate) struct Handle<L: Link> {
     connection: Arc<Connection<L>>,
     pub(crate) timeout: Duration,
+    /// Which release of QEMU the peer is, if it has said.
+    pub(super) release: Option<Release>,
 }
 
 impl<L: Link> Handle<L> {
-    pub(super) fn open(
+    /// Starts a connection, and waits for the end of its handshake.
+    pub(super) async fn open(
         transport: L::Transport,
         kind: Peer,
         options: &Options,
+        deadline: Deadline,
     ) -> Result<Self, Error> {
         let peer = L::describe(&transport);
         let message_limit = options.settings.message_limit;
@@ -51,10 +55,14 @@ impl<L: Link> Handle<L> {
             message_limit,
             supported: OnceLock::new(),
         };
-        Ok(Self {
+        let handle = Self {
             connection: Arc::new(connection),
             timeout: options.timeout,
-        })
+            release: None,
+        };
+        handle.drive(deadline, Session::poll_connected).await;
+        (handle.link().session()).with(|session| session.finish_connecting(L::now()))?;
+        Ok(handle)
     }
 
     pub(super) fn link(&self) -> &Arc<L> {
@@ -88,7 +96,25 @@ impl<L: Link> Handle<L> {
     }
 
     pub(crate) fn is_closed(&self) -> bool {
-        !self.link().session().with(|session| session.is_writable())
+        !self.link().session().with(|session| session.is_usable()) || self.link().has_hung_up()
+    }
+
+    /// Encodes a command, unless the peer's release would misread it.
+    pub(crate) fn request<C: Command>(&self, command: &C) -> Result<Request, Error> {
+        self.check(command)?;
+        Request::typed(command)
+    }
+
+    pub(crate) fn out_of_band_request<C: OobCommand>(&self, command: &C) -> Result<Request, Error> {
+        self.check(command)?;
+        Request::out_of_band(command)
+    }
+
+    fn check(&self, command: &impl Command) -> Result<(), Error> {
+        let reason = self
+            .release
+            .and_then(|release| command.unsupported_by(release));
+        reason.map_or(Ok(()), |reason| Err(Error::unsupported(reason)))
     }
 
     /// Encodes a command together with a copy of `descriptor`, which the request then owns.
@@ -105,11 +131,7 @@ impl<L: Link> Handle<L> {
         }
         let copy = descriptor.try_clone_to_owned();
         let copy = copy.map_err(|error| Error::io("duplicate the file descriptor", error))?;
-        Ok(Request::typed(command)?.with_descriptor(copy))
-    }
-
-    pub(super) async fn execute<C: Command>(&self, command: &C) -> Result<C::Returns, Error> {
-        self.call(Request::typed(command)).await
+        Ok(self.request(command)?.with_descriptor(copy))
     }
 
     /// Runs a request, if encoding it has worked.
@@ -140,21 +162,17 @@ impl<L: Link> Handle<L> {
     async fn exchange(&self, request: Request, deadline: Deadline) -> Result<Reply, Error> {
         let (link, id) = (self.link(), request.id);
         link.session().with(|session| session.submit(request))?;
-        let mut call = OpenCall { link, id: Some(id) };
-        // Closing the call tells what happened, timeouts included.
+        let cancel = CancelOnDrop { link, id };
         self.drive(deadline, |session, waker| session.poll_call(id, waker))
             .await;
-        call.close()
-    }
-
-    /// Sends a command without waiting, from a destructor.
-    pub(super) fn execute_detached<C: Command>(&self, command: &C) {
-        if let Ok(request) = Request::typed(command) {
-            self.link()
-                .session()
-                .with(|session| session.submit_detached(request));
-            self.link().flush();
+        std::mem::forget(cancel);
+        // This tells what happened, timeouts included.
+        let outcome = link.session().with(|session| session.take_outcome(id));
+        if !matches!(outcome, Ok(Reply::Message(_))) {
+            // The call may have held up others.
+            link.flush();
         }
+        outcome
     }
 
     /// Waits like [`Link::wait`], and meanwhile keeps the session's output and timers going.
@@ -177,26 +195,15 @@ impl<L: Link> Handle<L> {
 }
 
 /// Withdraws a call whose future is dropped.
-struct OpenCall<'a, L: Link> {
+struct CancelOnDrop<'a, L: Link> {
     link: &'a Arc<L>,
-    id: Option<CallId>,
+    id: CallId,
 }
 
-impl<L: Link> OpenCall<'_, L> {
-    fn close(&mut self) -> Result<Reply, Error> {
-        let id = self.id.take().ok_or(Error::Closed)?;
-        let outcome = self.link.session().with(|session| session.close(id));
-        if !matches!(outcome, Ok(Reply::Message(_))) {
-            // The call may have held up others.
-            self.link.flush();
-        }
-        outcome
-    }
-}
-
-impl<L: Link> Drop for OpenCall<'_, L> {
+impl<L: Link> Drop for CancelOnDrop<'_, L> {
     fn drop(&mut self) {
-        let _ = self.close();
+        self.link.session().with(|session| session.cancel(self.id));
+        self.link.flush();
     }
 }
 
@@ -205,6 +212,7 @@ impl<L: Link> Clone for Handle<L> {
         Self {
             connection: Arc::clone(&self.connection),
             timeout: self.timeout,
+            release: self.release,
         }
     }
 }

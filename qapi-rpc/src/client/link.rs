@@ -9,6 +9,9 @@ use super::{Deadline, SharedSession};
 use crate::protocol::Session;
 use crate::{Address, Error};
 
+/// How long a client that is closed waits for the agent to close its files.
+pub(crate) const LONGEST_CLOSE: Duration = Duration::from_secs(3);
+
 /// Joins a [`Session`] to a transport, and keeps feeding it input.
 pub(crate) trait Link: Sized {
     type Transport;
@@ -44,6 +47,10 @@ pub(crate) trait Link: Sized {
         poll: impl FnMut(&mut Session, &Waker) -> Poll<T>,
     ) -> Option<T>;
 
-    /// Ends the session and lets go of the transport.
-    fn close(&self);
+    /// Whether the operating system knows that the peer has gone.
+    fn has_hung_up(&self) -> bool;
+
+    /// Closes the session, and lets go of the transport when that has ended or after
+    /// [`LONGEST_CLOSE`].
+    fn close(self: &Arc<Self>);
 }

@@ -19,11 +19,18 @@ macro_rules! connection_methods {
 
         /// Closes the connection for every clone. Whoever waits on it gets
         /// [`Error::Closed`](crate::Error::Closed).
+        ///
+        /// A guest agent's client first closes the files that it has open in the guest, and gives
+        /// the agent three seconds to confirm that. The blocking one waits here, as it does when
+        /// its last clone is dropped.
         pub fn close(&self) {
             self.handle.close();
         }
 
-        /// Whether the connection is known to have ended. A client never reconnects by itself.
+        /// Whether the connection has ended. A client never reconnects by itself.
+        ///
+        /// For a socket or a child's pipes this asks the operating system, so it is true as soon
+        /// as the peer has exited. Events that came before can still be read.
         pub fn is_closed(&self) -> bool {
             self.handle.is_closed()
         }
@@ -38,15 +45,16 @@ macro_rules! monitor_methods {
             &self.greeting
         }
 
-        /// The peer's version, from its greeting.
+        /// The peer's version, from its greeting. It is 0.0.0 for a peer that names none as QEMU
+        /// does.
         pub fn version(&self) -> qapi_core::Version {
             self.greeting.version
         }
 
         /// Starts to collect events of type `E`, or all of them for a binding's `AnyEvent`.
         ///
-        /// Subscribe before the command that causes an event. Subscriptions made right after
-        /// connecting, before any command is run or event read, also get the events that have
+        /// Subscribe before the command that causes an event. Subscriptions made within a second
+        /// of connecting, before any command is run or event read, also get the events that have
         /// arrived so far.
         pub fn subscribe<E: qapi_core::FromEvent>(&self) -> Subscription<E> {
             Subscription(self.handle.subscribe())
@@ -54,4 +62,16 @@ macro_rules! monitor_methods {
     };
 }
 
-pub(crate) use {connection_methods, monitor_methods};
+/// For the builders of the QMP clients. The guest agent has no events.
+macro_rules! monitor_options {
+    () => {
+        /// How many unread events each subscription keeps before it drops the oldest: 1,024 by
+        /// default, and at least one. Their text together also stays within the message limit.
+        pub fn event_capacity(mut self, events: usize) -> Self {
+            self.options.settings.event_capacity = events;
+            self
+        }
+    };
+}
+
+pub(crate) use {connection_methods, monitor_methods, monitor_options};

@@ -26,8 +26,8 @@ impl SharedSession {
 
     /// Hands over every complete message.
     pub(crate) fn feed(&self, decoder: &mut Decoder) {
-        while let Some(input) = decoder.next_input() {
-            self.with(|session| session.receive(input));
+        while let Some(incoming) = decoder.next_incoming() {
+            self.with(|session| session.receive(incoming));
         }
     }
 

@@ -47,7 +47,9 @@ impl<L: Link> Handle<L> {
     pub(crate) fn subscribe<E: FromEvent>(&self) -> Subscriber<L, E> {
         let link = Arc::clone(self.link());
         Subscriber {
-            id: link.session().with(|session| session.subscribe(E::accepts)),
+            id: link
+                .session()
+                .with(|session| session.subscriptions().add(E::accepts, L::now())),
             link,
             exhausted: false,
             event: PhantomData,
@@ -62,20 +64,26 @@ impl<L: Link> Handle<L> {
         let (request, deadline) = (request?, self.deadline());
         self.link()
             .session()
-            .with(|session| session.forget_early_events());
+            .with(|session| session.subscriptions().forget_early());
         let mut subscriber = self.subscribe();
+        let command = request.name.clone();
         let returned = self.call_until(request, deadline).await?;
-        Ok((returned, subscriber.wait_until(deadline, filter).await?))
+        Ok((
+            returned,
+            subscriber
+                .wait_until(deadline, filter, Some(&command))
+                .await?,
+        ))
     }
 }
 
 impl<L: Link, E: FromEvent> Subscriber<L, E> {
     pub(crate) async fn recv(&mut self, timeout: Duration) -> Result<Received<E>, Error> {
         let (id, deadline) = (self.id, Deadline::after(L::now(), timeout));
-        let event = self
-            .link
-            .wait(deadline, |session, waker| session.poll_event(id, waker));
-        Received::decode(&event.await.ok_or(Error::Timeout(Awaited::Event))??)
+        let event = self.link.wait(deadline, |session, waker| {
+            session.subscriptions().poll_event(id, waker)
+        });
+        Received::decode(&event.await.ok_or_else(|| self.timeout(None))??)
     }
 
     /// [`Self::recv`] for a link that reads without the help of its waiters.
@@ -84,7 +92,7 @@ impl<L: Link, E: FromEvent> Subscriber<L, E> {
         let event = self
             .link
             .session()
-            .with(|session| session.poll_event(self.id, waker));
+            .with(|session| session.subscriptions().poll_event(self.id, waker));
         event.map(|event| Received::decode(&event?))
     }
 
@@ -108,42 +116,63 @@ impl<L: Link, E: FromEvent> Subscriber<L, E> {
         timeout: Duration,
         filter: impl FnMut(&E) -> bool,
     ) -> Result<Received<E>, Error> {
-        self.wait_until(Deadline::after(L::now(), timeout), filter)
+        self.wait_until(Deadline::after(L::now(), timeout), filter, None)
             .await
     }
 
-    /// The filter runs with nothing locked, so it may use the client.
+    /// The filter runs with nothing locked, so it may use the client. An event that does not decode
+    /// may be the awaited one, so if no other matches, that is the error.
     async fn wait_until(
         &mut self,
         deadline: Deadline,
         mut filter: impl FnMut(&E) -> bool,
+        command: Option<&str>,
     ) -> Result<Received<E>, Error> {
         let (link, id) = (&self.link, self.id);
-        link.session().with(|session| session.start_inspection(id));
-        let mut is_last_look = false;
-        while !is_last_look {
+        let claim = |event| {
+            link.session()
+                .with(|session| session.subscriptions().claim(id, &event))
+        };
+        link.session()
+            .with(|session| session.subscriptions().start_inspection(id));
+        let (mut undecodable, mut is_last_look) = (None, false);
+        let failure = loop {
+            if is_last_look {
+                break None;
+            }
             // Or a flood of other events would keep this going for ever.
             is_last_look = deadline.has_passed(L::now());
             let unseen = link.wait(deadline, |session, waker| {
-                session.poll_inspection(id, waker)
+                session.subscriptions().poll_inspection(id, waker)
             });
-            let messages = match unseen.await.transpose()? {
-                Some(Inspection::Events(messages)) => messages,
-                Some(Inspection::Lost(count)) => return Err(Error::EventsLost { count }),
-                None => break,
+            let events = match unseen.await {
+                Some(Ok(Inspection::Events(events))) => events,
+                Some(Ok(Inspection::Lost(count))) => return Err(Error::EventsLost { count }),
+                Some(Err(ended)) => break Some(ended),
+                None => break None,
             };
-            for message in messages {
-                let Ok(received) = Received::decode(&message) else {
-                    continue;
-                };
-                if filter(&received.event) {
-                    link.session()
-                        .with(|session| session.claim_event(id, &message));
-                    return Ok(received);
+            for event in events {
+                match Received::decode(&event) {
+                    Ok(received) if filter(&received.event) => {
+                        claim(event);
+                        return Ok(received);
+                    }
+                    Ok(_) => {}
+                    Err(error) => undecodable = undecodable.or(Some((event, error))),
                 }
             }
+        };
+        if let Some((event, error)) = undecodable {
+            claim(event);
+            return Err(error);
         }
-        Err(Error::Timeout(Awaited::Event))
+        Err(failure.unwrap_or_else(|| self.timeout(command)))
+    }
+
+    fn timeout(&self, command: Option<&str>) -> Error {
+        let event = std::any::type_name::<E>();
+        (self.link.session()).with(|session| session.tracer().event_timeout(event, command));
+        Error::Timeout(Awaited::Event)
     }
 }
 
@@ -151,7 +180,7 @@ impl<L: Link, E> Drop for Subscriber<L, E> {
     fn drop(&mut self) {
         self.link
             .session()
-            .with(|session| session.unsubscribe(self.id));
+            .with(|session| session.subscriptions().remove(self.id));
     }
 }
 

@@ -48,7 +48,7 @@ fn split<'a>(mut stream: &'a [u8], lengths: &[usize]) -> Vec<&'a [u8]> {
 
 #[test]
 fn brackets_and_quotes_inside_strings_are_text() {
-    let texts = [r#"{"a":"}\"'"}"#, r#"{'a':'}"\''}"#, r#"[{"a":"\\"}]"#];
+    let texts = [r#"{"a":"}\"'"}"#, r#"{it's}"#, r#"[{"a":"\\"}]"#];
     let found = frames(100, [texts.concat().as_bytes()]);
     assert_eq!(found, texts.map(message));
 }

@@ -37,9 +37,13 @@ impl Client {
         either!(&self.0, client => Call::new(client.handle.clone().into_call(request)))
     }
 
+    fn request(&self, command: &impl Command) -> Result<Request, Error> {
+        either!(&self.0, client => client.handle.request(command))
+    }
+
     /// Runs a command.
     pub fn execute<C: Command>(&self, command: C) -> Call<C::Returns> {
-        self.call(Request::typed(&command))
+        self.call(self.request(&command))
     }
 
     /// Runs a command that the binding lacks. `arguments` is an object, or null for none.
@@ -49,7 +53,7 @@ impl Client {
 
     /// Runs a command out of band, as [`blocking::Client::execute_oob`] does.
     pub fn execute_oob<C: OobCommand>(&self, command: C) -> Call<C::Returns> {
-        self.call(Request::out_of_band(&command))
+        self.call(either!(&self.0, client => client.handle.out_of_band_request(&command)))
     }
 
     /// Runs a command with a copy of `fd`, as [`blocking::Client::execute_with_fd`] does.
@@ -65,7 +69,7 @@ impl Client {
         command: C,
         filter: impl FnMut(&E) -> bool,
     ) -> Result<(C::Returns, Received<E>), Error> {
-        let request = Request::typed(&command);
+        let request = self.request(&command);
         either!(&self.0, client => client.handle.call_and_wait(request, filter).await)
     }
 

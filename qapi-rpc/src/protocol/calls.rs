@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::task::{Poll, Waker};
 
-use qapi_core::{Message, MessageKind};
+use qapi_core::{JsonMap, Message, MessageKind};
 use serde::de::DeserializeOwned;
 
 use super::ids::CallId;
@@ -39,10 +39,25 @@ impl Reply {
     }
 }
 
+/// Whether a successful reply holds `{}`.
+pub(super) fn is_empty(reply: &Message<'_>) -> bool {
+    (reply.payload()).is_ok_and(|members: JsonMap| members.is_empty())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Progress {
+    Queued,
+    Writing,
+    /// The peer hung up before the writer had reported back. Its report decides the outcome.
+    WritingAtHangUp,
+    Sent,
+}
+
 struct Call {
     name: Cow<'static, str>,
     silent: bool,
-    sent: bool,
+    ends_peer: bool,
+    progress: Progress,
     outcome: Option<Result<Reply, Fault>>,
     waker: Option<Waker>,
 }
@@ -50,7 +65,8 @@ struct Call {
 /// A request that nobody waits for has no entry here, so its reply goes nowhere.
 #[derive(Default)]
 pub(super) struct Calls {
-    waiting: BTreeMap<CallId, Call>,
+    /// Boxed, because an idle map keeps a node with room for eleven.
+    waiting: BTreeMap<CallId, Box<Call>>,
     /// To be woken once the session is unlocked.
     pub(super) woken: Vec<Waker>,
 }
@@ -60,16 +76,19 @@ impl Calls {
         let call = Call {
             name: request.name.clone(),
             silent: request.silent,
-            sent: false,
+            ends_peer: request.outgoing.ends_peer(),
+            progress: Progress::Queued,
             outcome: None,
             waker: None,
         };
-        self.waiting.insert(request.id, call);
+        self.waiting.insert(request.id, call.into());
     }
 
-    pub(super) fn set_sent(&mut self, id: CallId, sent: bool) {
+    pub(super) fn set_progress(&mut self, id: CallId, progress: Progress) {
         if let Some(call) = self.waiting.get_mut(&id) {
-            call.sent = sent;
+            if std::mem::replace(&mut call.progress, progress) == Progress::WritingAtHangUp {
+                call.finish(Ok(Reply::Silence), &mut self.woken);
+            }
         }
     }
 
@@ -83,19 +102,26 @@ impl Calls {
         }
     }
 
+    /// Lets a command such as `quit` succeed by the peer's hanging up, if all of it was sent.
+    pub(super) fn hung_up_during(&mut self, id: CallId) {
+        if let Some(call) = self.waiting.get_mut(&id).filter(|call| call.ends_peer) {
+            match call.progress {
+                Progress::Sent => call.finish(Ok(Reply::Silence), &mut self.woken),
+                Progress::Writing => call.progress = Progress::WritingAtHangUp,
+                Progress::Queued | Progress::WritingAtHangUp => {}
+            }
+        }
+    }
+
     pub(super) fn fail_all(&mut self, fault: &Fault) {
         for call in self.waiting.values_mut() {
-            call.finish(Err(fault.clone()), &mut self.woken);
+            if call.progress != Progress::WritingAtHangUp {
+                call.finish(Err(fault.clone()), &mut self.woken);
+            }
         }
     }
 
-    pub(super) fn fail_unsent(&mut self, fault: &Fault) {
-        for call in self.waiting.values_mut().filter(|call| !call.sent) {
-            call.finish(Err(fault.clone()), &mut self.woken);
-        }
-    }
-
-    /// Whether the call has an outcome for [`Self::close`] to return.
+    /// Whether the call has an outcome for [`Self::take`] to return.
     pub(super) fn poll(&mut self, id: CallId, waker: &Waker) -> Poll<()> {
         match self.waiting.get_mut(&id) {
             Some(call) if call.outcome.is_none() => {
@@ -106,25 +132,24 @@ impl Calls {
         }
     }
 
-    /// Forgets a call. If it has no outcome yet, it has timed out.
-    pub(super) fn close(&mut self, id: CallId) -> Result<Reply, Error> {
+    /// Forgets a call. If it has no outcome yet, it has timed out. That is how a silent command
+    /// succeeds if it `may_silence_peer`, as one that suspends a guest does.
+    pub(super) fn take(&mut self, id: CallId, may_silence_peer: bool) -> Result<Reply, Error> {
         let call = self.waiting.remove(&id).ok_or(Error::Closed)?;
-        match call.outcome {
-            Some(outcome) => Ok(outcome?),
-            None if call.sent && call.silent => Ok(Reply::Silence),
-            None if call.sent => Err(Error::Timeout(Awaited::Reply(call.name.into()))),
-            None => Err(Error::Timeout(Awaited::Turn(call.name.into()))),
+        match (call.outcome, call.progress) {
+            (Some(outcome), _) => Ok(outcome?),
+            (None, Progress::Sent) if call.silent && may_silence_peer => Ok(Reply::Silence),
+            (None, Progress::WritingAtHangUp) => Err(Error::Closed),
+            (None, Progress::Queued) => Err(Error::Timeout(Awaited::Turn(call.name.into()))),
+            (None, _) => Err(Error::Timeout(Awaited::Reply(call.name.into()))),
         }
     }
 }
 
 impl Call {
+    /// The first outcome stands.
     fn finish(&mut self, outcome: Result<Reply, Fault>, woken: &mut Vec<Waker>) {
-        let may_close = self.name == "quit" || (self.silent && self.sent);
-        self.outcome.get_or_insert(match outcome {
-            Err(Fault::Closed) if may_close => Ok(Reply::Silence),
-            outcome => outcome,
-        });
+        self.outcome.get_or_insert(outcome);
         woken.extend(self.waker.take());
     }
 }

@@ -10,23 +10,29 @@ use crate::syntax::SENTINEL;
 pub(crate) const DEFAULT_MESSAGE_LIMIT: usize = 65 * 1024 * 1024;
 
 /// One piece of what a peer sent.
-pub(crate) enum Input {
+pub(crate) enum Incoming {
     Message(Message<'static>),
     Sentinel,
     /// An object of no known kind that answers no call, as a newer peer might send.
     Unknown(Fault),
     Fault(Fault),
+    /// The text that was passed over for the faults since the last of these.
+    Skipped(Vec<u8>),
 }
 
 /// Apart from the session, so that a large message is scanned without holding its lock.
 pub(crate) struct Decoder {
     framer: Framer,
+    /// The text of malformed messages, until it is given out as [`Incoming::Skipped`].
+    malformed: Vec<u8>,
 }
 
 impl Decoder {
     pub(crate) fn new(limit: usize) -> Self {
-        let framer = Framer::new(limit);
-        Self { framer }
+        Self {
+            framer: Framer::new(limit),
+            malformed: Vec::new(),
+        }
     }
 
     /// Room to read into.
@@ -44,36 +50,42 @@ impl Decoder {
         }
     }
 
-    pub(crate) fn next_input(&mut self) -> Option<Input> {
+    pub(crate) fn next_incoming(&mut self) -> Option<Incoming> {
         let limit = self.framer.limit();
-        Some(match self.framer.next()?.map(Message::parse) {
-            Ok(Ok(message)) => Input::Message(message.into_owned()),
-            Ok(Err(error)) => {
+        let Some(frame) = self.framer.next() else {
+            let mut skipped = std::mem::take(&mut self.malformed);
+            skipped.append(&mut self.framer.take_stray());
+            return (!skipped.is_empty()).then_some(Incoming::Skipped(skipped));
+        };
+        Some(match frame.map(|text| (Message::parse(text), text)) {
+            Ok((Ok(message), _)) => Incoming::Message(message.into_owned()),
+            Ok((Err(error), text)) => {
+                self.malformed.extend(text);
                 let fault = Fault::Protocol(format!("the peer sent a malformed message: {error}"));
                 match (error.kind(), error.raw_id()) {
-                    (ParseErrorKind::Unclassified, None) => Input::Unknown(fault),
-                    _ => Input::Fault(fault),
+                    (ParseErrorKind::Unclassified, None) => Incoming::Unknown(fault),
+                    _ => Incoming::Fault(fault),
                 }
             }
-            Err(FrameError::Reset(SENTINEL)) => Input::Sentinel,
-            Err(FrameError::TooLarge) => Input::Fault(Fault::TooLarge { limit }),
-            Err(FrameError::Reset(byte)) => Input::Fault(Fault::Protocol(format!(
+            Err(FrameError::Reset(SENTINEL)) => Incoming::Sentinel,
+            Err(FrameError::TooLarge) => Incoming::Fault(Fault::TooLarge { limit }),
+            Err(FrameError::Reset(byte)) => Incoming::Fault(Fault::Protocol(format!(
                 "the peer sent the byte {byte:#04X} where JSON cannot hold it"
             ))),
-            Err(FrameError::Stray(byte)) => Input::Fault(Fault::Protocol(format!(
+            Err(FrameError::Stray(byte)) => Incoming::Fault(Fault::Protocol(format!(
                 "the peer sent text that starts with '{}' in place of a JSON object",
                 byte.escape_ascii()
             ))),
         })
     }
 
-    /// Like [`Self::next_input`], passing over sentinels.
+    /// Like [`Self::next_incoming`], passing over sentinels.
     pub(crate) fn next_message(&mut self) -> Option<Result<Message<'static>, Fault>> {
         loop {
-            match self.next_input()? {
-                Input::Message(message) => return Some(Ok(message)),
-                Input::Unknown(fault) | Input::Fault(fault) => return Some(Err(fault)),
-                Input::Sentinel => {}
+            match self.next_incoming()? {
+                Incoming::Message(message) => return Some(Ok(message)),
+                Incoming::Unknown(fault) | Incoming::Fault(fault) => return Some(Err(fault)),
+                Incoming::Sentinel | Incoming::Skipped(_) => {}
             }
         }
     }

@@ -1,12 +1,32 @@
-//! What is particular to a QMP monitor: the greeting, pipelining and out-of-band commands.
+//! A QMP monitor after its handshake: which command may be sent when, and whose each reply is.
+//!
+//! # Barriers
+//!
+//! Most commands get one reply that has their id, but two kinds do not. A silent command
+//! (`'success-response': false`) gets nothing when it works. A command that QEMU cannot parse gets
+//! errors without an id, from one to about a thousand, so after the first such error nobody can
+//! tell whether the next is about the same command or the one behind it.
+//!
+//! Order settles both. A monitor answers in-band commands in the order that they came, so a reply
+//! with an id shows that every earlier command is over: it failed if an error without an id came
+//! meanwhile, and otherwise succeeded silently. When no later command is there to give such a
+//! reply, we send a harmless `query-version` for the purpose. That is a barrier.
+//!
+//! # Peers that are not QEMU
+//!
+//! A peer that echoes no id has only order to go by. It gets one command at a time, and a command
+//! whose caller has left keeps its place until its reply has come. A peer that wanted its ids in
+//! another style than QEMU gets one command at a time too, since it may not expect more.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use qapi_core::{CommandError, Greeting, JsonMap, Message, MessageKind};
+use qapi_core::{Greeting, Message, MessageKind};
 
-use super::calls::{Calls, Reply};
-use super::ids::CallId;
+use super::calls::{Calls, Reply, is_empty};
+use super::handshake::{Agreement, offers_oob};
+use super::ids::{self, CallId, IdStyle};
 use super::request::Request;
 use crate::error::Fault;
 
@@ -17,13 +37,12 @@ const WINDOW_WITH_OOB: usize = 7;
 const WINDOW: usize = 64;
 
 /// A QEMU that has not taken a descriptor by then is stuck, which is what out-of-band is for.
-const LONGEST_HUSH: Duration = Duration::from_millis(250);
+const LONGEST_DESCRIPTOR_WAIT: Duration = Duration::from_millis(250);
 
 /// For how long out-of-band commands still wait behind the latest descriptor.
-#[derive(Default, Clone, Copy, PartialEq)]
-enum Hush {
-    #[default]
-    Untimed,
+#[derive(Clone, Copy, PartialEq)]
+enum DescriptorWait {
+    NotStarted,
     Until(Instant),
     Over,
 }
@@ -37,49 +56,62 @@ struct InFlight {
     is_barrier: bool,
 }
 
-#[derive(Default, PartialEq)]
-enum Negotiation {
-    #[default]
-    Unsent,
-    Sent(CallId),
-    /// Answered without an id: by a peer that echoes none, or for the previous client.
-    Presumed,
-    Confirmed,
-}
-
-#[derive(Default)]
 pub(super) struct Monitor {
-    pub(super) greeting: Option<Greeting>,
-    /// An error in place of the greeting. If one follows, it was for the previous client.
-    pub(super) refusal: Option<CommandError>,
-    negotiation: Negotiation,
+    pub(super) greeting: Arc<Greeting>,
+    id_style: IdStyle,
+    echoes_ids: bool,
+    negotiation_id: CallId,
     in_flight: VecDeque<InFlight>,
-    hush: Hush,
+    descriptor_wait: DescriptorWait,
     /// The latest error without an id since the last in-band reply that had one.
-    anonymous_error: Option<Message<'static>>,
+    anonymous_error: Option<Box<Message<'static>>>,
     /// Whether a command in flight can only be settled by the reply to a later one.
     needs_barrier: bool,
 }
 
 impl Monitor {
+    pub(super) fn new(agreement: Agreement) -> Self {
+        Self {
+            greeting: Arc::new(agreement.greeting),
+            id_style: agreement.id_style,
+            echoes_ids: agreement.echoes_ids,
+            negotiation_id: agreement.id,
+            in_flight: VecDeque::new(),
+            descriptor_wait: DescriptorWait::NotStarted,
+            anonymous_error: None,
+            needs_barrier: false,
+        }
+    }
+
     pub(super) fn offers_oob(&self) -> bool {
-        self.greeting.as_ref().is_some_and(offers_oob)
+        offers_oob(&self.greeting)
+    }
+
+    fn is_like_qemu(&self) -> bool {
+        self.echoes_ids && self.id_style == IdStyle::Number
+    }
+
+    /// The command that the peer is working on, as far as we know.
+    pub(super) fn current(&self) -> Option<CallId> {
+        let mut in_band = self.in_flight.iter().filter(|sent| !sent.out_of_band);
+        in_band.next().map(|sent| sent.id)
     }
 
     /// Takes the next request that may be sent now.
-    pub(super) fn next_request(&mut self, queue: &mut VecDeque<Request>) -> Option<Request> {
-        let next = self.next_in(queue);
+    pub(super) fn next_request(
+        &mut self,
+        queue: &mut VecDeque<Request>,
+        calls: &Calls,
+    ) -> Option<Request> {
+        let next = self.next_in(queue, calls);
         let request = match next {
             Some(index) => queue.remove(index)?,
             // Whatever the window: the commands that fill it may never be answered.
-            None if self.needs_barrier => Request::barrier(),
+            None if self.needs_barrier => Request::fixed("query-version", None, ids::next()),
             None => return None,
         };
-        if self.negotiation == Negotiation::Unsent {
-            self.negotiation = Negotiation::Sent(request.id);
-        }
         if request.has_descriptor() {
-            self.hush = Hush::Untimed;
+            self.descriptor_wait = DescriptorWait::NotStarted;
         }
         self.needs_barrier = request.silent || (self.needs_barrier && request.out_of_band);
         self.in_flight.push_back(InFlight {
@@ -89,13 +121,16 @@ impl Monitor {
             has_descriptor: request.has_descriptor(),
             is_barrier: next.is_none(),
         });
-        Some(request)
+        Some(request.with_id_style(self.id_style))
     }
 
-    fn next_in(&self, queue: &VecDeque<Request>) -> Option<usize> {
-        // Until then an out-of-band command could overtake the negotiation that allows it.
-        let negotiated = self.negotiation == Negotiation::Confirmed;
-        if negotiated && (!self.is_passing_descriptor() || self.hush == Hush::Over) {
+    fn next_in(&self, queue: &VecDeque<Request>, calls: &Calls) -> Option<usize> {
+        if !self.is_like_qemu() {
+            let holds_up = |sent: &InFlight| !self.echoes_ids || calls.is_open(sent.id);
+            let is_free = !self.needs_barrier && !self.in_flight.iter().any(holds_up);
+            return (is_free && !queue.is_empty()).then_some(0);
+        }
+        if !self.is_passing_descriptor() || self.descriptor_wait == DescriptorWait::Over {
             if let Some(index) = queue.iter().position(|request| request.out_of_band) {
                 return Some(index);
             }
@@ -129,15 +164,15 @@ impl Monitor {
         if !self.is_passing_descriptor() || !queue.iter().any(|request| request.out_of_band) {
             return None;
         }
-        let until = match self.hush {
-            Hush::Untimed => now + LONGEST_HUSH,
-            Hush::Until(until) => until,
-            Hush::Over => return None,
+        let until = match self.descriptor_wait {
+            DescriptorWait::NotStarted => now + LONGEST_DESCRIPTOR_WAIT,
+            DescriptorWait::Until(until) => until,
+            DescriptorWait::Over => return None,
         };
-        self.hush = if now < until {
-            Hush::Until(until)
+        self.descriptor_wait = if now < until {
+            DescriptorWait::Until(until)
         } else {
-            Hush::Over
+            DescriptorWait::Over
         };
         Some(until)
     }
@@ -148,35 +183,31 @@ impl Monitor {
         message: Message<'static>,
         calls: &mut Calls,
     ) -> Result<(), Fault> {
-        match message.kind() {
-            MessageKind::Greeting if self.greeting.is_none() => {
-                let greeting = message.payload().map_err(|error| {
-                    Fault::Protocol(format!("the greeting is malformed: {error}"))
-                });
-                self.greeting = Some(greeting?);
-            }
-            MessageKind::Return | MessageKind::Error => match message.raw_id() {
-                Some(_) => self.receive_reply(message, calls),
-                None => self.receive_anonymous(message, calls),
-            },
-            MessageKind::Greeting => {
-                return Err(Fault::Protocol("the peer sent a second greeting".into()));
-            }
-            _ => return Err(Fault::Protocol("the peer sent a command".into())),
+        let is_error = match message.kind() {
+            MessageKind::Return => false,
+            MessageKind::Error => true,
+            kind => return Err(Fault::unexpected(kind)),
+        };
+        if !ids::is_anonymous(&message) {
+            self.receive_identified(message, calls);
+        } else if !self.echoes_ids || (is_error && !self.is_like_qemu()) {
+            self.receive_in_order(message, calls);
+        } else if is_error {
+            self.receive_parse_error(message, calls);
         }
         Ok(())
     }
 
-    fn receive_reply(&mut self, message: Message<'static>, calls: &mut Calls) {
-        let id = message.id::<CallId>();
+    fn receive_identified(&mut self, reply: Message<'static>, calls: &mut Calls) {
+        let id = ids::of(&reply).map(|(id, _)| id);
+        self.echoes_ids |= id == Some(self.negotiation_id);
         let index = self.in_flight.iter().position(|sent| Some(sent.id) == id);
         // An unknown id is a reply that was owed to the previous client.
         let Some((index, answered)) = index.and_then(|i| Some((i, self.in_flight.remove(i)?)))
         else {
             return;
         };
-        self.negotiation = Negotiation::Confirmed;
-        calls.finish(answered.id, Ok(Reply::Message(message)));
+        calls.finish(answered.id, Ok(Reply::Message(reply)));
         if !answered.out_of_band {
             self.settle_skipped(index, calls);
         }
@@ -190,9 +221,9 @@ impl Monitor {
             index += 1;
             let reply = match &error {
                 _ if index > count => return true,
-                Some(error) => Reply::Message(error.clone()),
+                Some(error) => Reply::Message(Message::clone(error)),
                 None if sent.silent => Reply::Silence,
-                // Not QEMU, then. A caller that still waits may yet get its reply.
+                // This peer answers out of order, so a caller that still waits may get its reply.
                 None => return calls.is_open(sent.id),
             };
             calls.finish(sent.id, Ok(reply));
@@ -200,43 +231,27 @@ impl Monitor {
         });
     }
 
-    fn receive_anonymous(&mut self, message: Message<'static>, calls: &mut Calls) {
-        let is_error = message.kind() == MessageKind::Error;
-        match self.negotiation {
-            _ if is_error && self.greeting.is_none() => self.refusal = message.payload().ok(),
-            // The request stays in flight, so that its real reply is still recognised.
-            Negotiation::Sent(id) if !is_error && is_empty_object(&message) => {
-                self.negotiation = Negotiation::Presumed;
-                calls.finish(id, Ok(Reply::Message(message)));
-            }
-            Negotiation::Presumed | Negotiation::Confirmed if is_error => {
-                self.receive_anonymous_error(message, calls);
-            }
-            _ => {}
+    /// Gives a reply without an id to the oldest command.
+    fn receive_in_order(&mut self, reply: Message<'static>, calls: &mut Calls) {
+        // Only the barrier behind a silent command returns a value.
+        let is_value = reply.kind() == MessageKind::Return && !is_empty(&reply);
+        let mut oldest = self.in_flight.pop_front();
+        if let Some(silent) = oldest.as_ref().filter(|sent| sent.silent && is_value) {
+            calls.finish(silent.id, Ok(Reply::Silence));
+            oldest = self.in_flight.pop_front();
+        }
+        if let Some(answered) = oldest {
+            calls.finish(answered.id, Ok(Reply::Message(reply)));
         }
     }
 
-    /// The peer could not parse a command. It reports that in order, so the first such error is
-    /// about the oldest command. But one command can cause a thousand, so whether further ones
-    /// are about the next command shows only when a later reply skips it.
-    fn receive_anonymous_error(&mut self, error: Message<'static>, calls: &mut Calls) {
-        if self.negotiation == Negotiation::Presumed {
-            self.in_flight.retain(|sent| calls.is_open(sent.id));
-        }
-        if self.anonymous_error.replace(error.clone()).is_some() {
+    /// The first of these errors is about the oldest command. A barrier settles the rest.
+    fn receive_parse_error(&mut self, error: Message<'static>, calls: &mut Calls) {
+        if self.anonymous_error.replace(error.clone().into()).is_some() {
             let last = self.in_flight.back();
             self.needs_barrier |= last.is_some_and(|sent| !sent.is_barrier);
         } else if let Some(culprit) = self.in_flight.pop_front() {
             calls.finish(culprit.id, Ok(Reply::Message(error)));
         }
     }
-}
-
-fn is_empty_object(message: &Message<'_>) -> bool {
-    let members = message.payload::<JsonMap>();
-    members.is_ok_and(|members| members.is_empty())
-}
-
-pub(crate) fn offers_oob(greeting: &Greeting) -> bool {
-    greeting.capabilities.iter().any(|name| name == "oob")
 }

@@ -8,7 +8,7 @@ use qapi_core::envelope::{self, Dispatch};
 use qapi_core::{Command, EncodeError, OobCommand};
 use serde_json::Value;
 
-use super::ids::{self, CallId};
+use super::ids::{self, CallId, IdStyle};
 use crate::Error;
 
 #[cfg(not(unix))]
@@ -28,7 +28,27 @@ pub(crate) struct Request {
     pub(super) out_of_band: bool,
     /// Whether the peer answers only on failure.
     pub(super) silent: bool,
+    pub(super) file_use: FileUse,
     pub(super) outgoing: Outgoing,
+}
+
+/// What a command to the guest agent does to the set of open files.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum FileUse {
+    None,
+    /// `is_users` unless a helper of ours opens it.
+    Open {
+        is_users: bool,
+    },
+    Close {
+        opened_by: CallId,
+    },
+}
+
+/// What to send next.
+pub(super) enum Next {
+    Request(Request),
+    Sync(Outgoing),
 }
 
 /// Bytes that must be written in full before any others.
@@ -36,6 +56,7 @@ pub(crate) struct Outgoing {
     bytes: Vec<u8>,
     written: usize,
     descriptor: Option<OwnedFd>,
+    ends_peer: bool,
 }
 
 pub(crate) fn encode_command(
@@ -57,53 +78,80 @@ fn line(write: impl FnOnce(&mut Vec<u8>) -> Result<(), EncodeError>) -> Result<V
 
 impl Request {
     pub(crate) fn typed<C: Command>(command: &C) -> Result<Self, Error> {
-        Self::typed_as(Dispatch::InBand, ids::next(), command)
+        Self::typed_as(Dispatch::InBand, command)
     }
 
     pub(crate) fn out_of_band<C: OobCommand>(command: &C) -> Result<Self, Error> {
-        Self::typed_as(Dispatch::OutOfBand, ids::next(), command)
+        Self::typed_as(Dispatch::OutOfBand, command)
     }
 
-    /// The first command of a connection.
-    pub(crate) fn handshake<C: Command>(command: &C) -> Result<Self, Error> {
-        Self::typed_as(Dispatch::InBand, ids::random(), command)
+    fn typed_as<C: Command>(dispatch: Dispatch, command: &C) -> Result<Self, Error> {
+        let id = ids::next();
+        let line = encode_command(dispatch, command, Some(id))?;
+        Ok(Self {
+            out_of_band: dispatch == Dispatch::OutOfBand,
+            ..Self::new(id, C::NAME.into(), !C::SUCCESS_RESPONSE, line)
+        })
     }
 
     pub(crate) fn raw(name: &str, arguments: &Value) -> Result<Self, Error> {
         let id = ids::next();
-        Ok(Self {
-            id,
-            name: name.to_owned().into(),
-            out_of_band: false,
-            silent: SILENT_COMMANDS.contains(&name),
-            outgoing: line(|bytes| {
-                envelope::write_command(bytes, Dispatch::InBand, name, arguments, Some(&id))
-            })?
-            .into(),
-        })
+        let line = line(|bytes| {
+            envelope::write_command(bytes, Dispatch::InBand, name, arguments, Some(&id))
+        })?;
+        let silent = SILENT_COMMANDS.contains(&name);
+        Ok(Self::new(id, name.to_owned().into(), silent, line))
     }
 
-    fn typed_as<C: Command>(dispatch: Dispatch, id: CallId, command: &C) -> Result<Self, Error> {
-        Ok(Self {
-            id,
-            name: C::NAME.into(),
-            out_of_band: matches!(dispatch, Dispatch::OutOfBand),
-            silent: !C::SUCCESS_RESPONSE,
-            outgoing: encode_command(dispatch, command, Some(id))?.into(),
-        })
+    /// A command that the protocol itself needs, with its arguments as JSON text.
+    pub(super) fn fixed(name: &'static str, arguments: Option<&str>, id: CallId) -> Self {
+        let arguments = arguments.map_or(String::new(), |json| format!(",\"arguments\":{json}"));
+        let line = format!("{{\"execute\":\"{name}\"{arguments},\"id\":{id}}}\n");
+        Self::new(id, name.into(), false, line.into())
     }
 
-    /// A harmless command whose reply shows that a monitor is done with all that came before.
-    pub(super) fn barrier() -> Self {
-        let id = ids::next();
-        let line = format!("{{\"execute\":\"query-version\",\"id\":{id}}}\n");
+    /// Closes the guest file that has this handle, and that the call `opened_by` opened.
+    pub(crate) fn close_file(handle: i64, opened_by: CallId) -> Self {
+        let arguments = format!("{{\"handle\":{handle}}}");
+        let request = Self::fixed("guest-file-close", Some(&arguments), ids::next());
+        request.with_file_use(FileUse::Close { opened_by })
+    }
+
+    /// `line` ends with the id, as a number.
+    fn new(id: CallId, name: Cow<'static, str>, silent: bool, line: Vec<u8>) -> Self {
         Self {
             id,
-            name: "query-version".into(),
             out_of_band: false,
-            silent: false,
-            outgoing: line.into_bytes().into(),
+            silent,
+            file_use: match &*name {
+                "guest-file-open" => FileUse::Open { is_users: true },
+                _ => FileUse::None,
+            },
+            outgoing: Outgoing {
+                ends_peer: silent || name == "quit",
+                ..line.into()
+            },
+            name,
         }
+    }
+
+    pub(crate) fn with_file_use(self, file_use: FileUse) -> Self {
+        Self { file_use, ..self }
+    }
+
+    /// Rewrites the id for a peer that does not take numbers.
+    pub(super) fn with_id_style(mut self, style: IdStyle) -> Self {
+        let member = match style {
+            IdStyle::Number => return self,
+            IdStyle::Text => format!(",\"id\":\"{}\"", self.id),
+            IdStyle::Omitted => String::new(),
+        };
+        let bytes = &mut self.outgoing.bytes;
+        let [comma, brace] = [b',', b'}'].map(|mark| bytes.iter().rposition(|&byte| byte == mark));
+        if let (Some(comma), Some(brace)) = (comma, brace) {
+            bytes.splice(comma..brace, member.bytes());
+        }
+        self
     }
 
     #[cfg(unix)]
@@ -123,6 +171,12 @@ impl Outgoing {
     /// What is left to write.
     pub(crate) fn rest(&self) -> &[u8] {
         &self.bytes[self.written..]
+    }
+
+    /// Whether the peer's hanging up after this would count as its success. It must then not be
+    /// written to a peer that has hung up already, which TCP would allow.
+    pub(crate) fn ends_peer(&self) -> bool {
+        self.ends_peer && self.written == 0
     }
 
     /// The descriptor to attach to the next write.
@@ -148,6 +202,7 @@ impl From<Vec<u8>> for Outgoing {
             bytes,
             written: 0,
             descriptor: None,
+            ends_peer: false,
         }
     }
 }

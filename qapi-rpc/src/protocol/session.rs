@@ -1,59 +1,51 @@
 //! The whole state of one connection.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::task::{Poll, Waker};
 use std::time::Instant;
 
 use qapi_core::{Greeting, MessageKind};
 
-use super::agent::{self, Agent, Next};
-use super::calls::{Calls, Reply};
-use super::decoder::Input;
-use super::events::{Event, Inspection, Queue, SubscriptionId, Subscriptions};
+use super::agent::Agent;
+use super::calls::{Calls, Progress, Reply};
+use super::decoder::Incoming;
+use super::events::Subscriptions;
+use super::handshake::{self, Handshake, Step};
+use super::ids::CallId;
 use super::monitor::Monitor;
+use super::request::{Next, Outgoing, Request};
+use super::settings::{Peer, Settings};
 use super::trace::Tracer;
-use super::{CallId, Outgoing, Request};
 use crate::error::Fault;
 use crate::{Awaited, Error};
 
-/// Which protocol the other end speaks.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Peer {
-    Monitor,
-    Agent,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Settings {
-    pub(crate) message_limit: usize,
-    pub(crate) event_capacity: usize,
-    pub(crate) trace_payloads: bool,
-}
-
 enum Dialect {
-    Monitor(Box<Monitor>),
-    Agent(Agent),
+    /// It becomes a monitor.
+    Handshake(Box<Handshake>),
+    Monitor(Monitor),
+    Agent(Box<Agent>),
 }
 
 /// A connection's state machine.
 ///
 /// A front end feeds it with [`receive`](Self::receive) and [`submit`](Self::submit), writes what
 /// [`next_output`](Self::next_output) gives, and wakes what [`take_woken`](Self::take_woken)
-/// gives after every step. Deadlines are the front end's: it just [`close`](Self::close)s a call.
+/// gives after every step. Deadlines are the front end's: when one passes, it just calls
+/// [`take_outcome`](Self::take_outcome) early.
 pub(crate) struct Session {
     dialect: Dialect,
     queue: VecDeque<Request>,
     calls: Calls,
     subscriptions: Subscriptions,
-    /// Waits for the peer's first word, or for the end.
-    connecting: Option<Waker>,
-    /// What was wrong with the first input before the greeting that was no message.
-    debris: Option<Fault>,
-    established: bool,
+    /// Those who wait for the handshake or for the end.
+    watchers: Vec<Waker>,
     /// The request that is being written.
     writing: Option<CallId>,
-    /// Why nothing more can be sent. Input may still be on its way.
-    unwritable: Option<Fault>,
+    /// Why no more calls can be made. Input may still be on its way.
+    unusable: Option<Fault>,
+    /// Whether this side has closed, and only files in the guest are left to see to.
+    is_closing: bool,
     ended: Option<Fault>,
     tracer: Tracer,
 }
@@ -63,81 +55,101 @@ impl Session {
     pub(crate) fn new(peer: Peer, settings: &Settings, label: &str) -> Self {
         Self {
             dialect: match peer {
-                Peer::Monitor => Dialect::Monitor(Box::default()),
-                Peer::Agent => Dialect::Agent(Agent::new()),
+                Peer::Monitor => Dialect::Handshake(Handshake::new().into()),
+                Peer::Agent { has_hung_up } => Dialect::Agent(Agent::new(has_hung_up).into()),
             },
             queue: VecDeque::new(),
             calls: Calls::default(),
             subscriptions: Subscriptions::new(settings),
-            connecting: None,
-            debris: None,
-            established: false,
+            watchers: Vec::new(),
             writing: None,
-            unwritable: None,
+            unusable: None,
+            is_closing: false,
             ended: None,
             tracer: Tracer::new(label, settings.trace_payloads),
         }
     }
 
-    pub(crate) fn receive(&mut self, input: Input) {
+    pub(crate) fn subscriptions(&mut self) -> &mut Subscriptions {
+        &mut self.subscriptions
+    }
+
+    pub(crate) fn tracer(&self) -> &Tracer {
+        &self.tracer
+    }
+
+    pub(crate) fn take_woken(&mut self) -> Vec<Waker> {
+        std::mem::take(&mut self.calls.woken)
+    }
+
+    // Input, output and time.
+
+    pub(crate) fn receive(&mut self, incoming: Incoming) {
         if self.is_ended() {
             return;
         }
-        self.tracer.input(&input);
-        let outcome = match (&mut self.dialect, input) {
-            (Dialect::Agent(agent), input) => {
-                agent.receive(input, &mut self.calls);
-                Ok(())
-            }
-            (_, Input::Message(event)) if event.kind() == MessageKind::Event => {
+        self.tracer.incoming(&incoming);
+        let step = self.dispatch(incoming);
+        self.advance(step);
+        self.end_if_closed();
+        self.calls.woken.append(&mut self.watchers);
+    }
+
+    fn dispatch(&mut self, incoming: Incoming) -> Step {
+        match (&mut self.dialect, incoming) {
+            (Dialect::Agent(agent), incoming) => match agent.receive(incoming, &mut self.calls) {
+                // An agent that has come to refuse syncs may be replaced by one that does not.
+                Err(fault) if !agent.is_connecting() => self.fail_queue(&fault),
+                outcome => outcome?,
+            },
+            (_, Incoming::Message(event)) if event.kind() == MessageKind::Event => {
                 self.subscriptions.publish(event, &mut self.calls.woken);
-                Ok(())
             }
-            (Dialect::Monitor(monitor), Input::Message(message)) => {
-                monitor.receive(message, &mut self.calls)
-            }
-            // This may be the tail of what QEMU was writing when the previous client left.
-            (
-                Dialect::Monitor(monitor),
-                Input::Unknown(fault) | Input::Fault(fault @ Fault::Protocol(_)),
-            ) if monitor.greeting.is_none() => {
-                self.debris.get_or_insert(fault);
-                Ok(())
-            }
-            (_, Input::Unknown(_)) => Ok(()),
-            (_, Input::Sentinel) => Err(Fault::Protocol(
-                "the peer sent the byte 0xFF, as a guest agent or a telnet server would".into(),
-            )),
-            // Whose reply that was is unknown, so no call can be sure to get its own.
-            (_, Input::Fault(fault)) => Err(fault),
-        };
-        if let Err(fault) = outcome {
-            self.end(fault);
+            (Dialect::Handshake(handshake), incoming) => match incoming {
+                Incoming::Message(message) => return handshake.receive(&message),
+                Incoming::Skipped(text) => return handshake.skip(&text),
+                Incoming::Sentinel => handshake.note_fault(Fault::sentinel()),
+                Incoming::Unknown(fault) | Incoming::Fault(fault @ Fault::Protocol(_)) => {
+                    handshake.note_fault(fault);
+                }
+                Incoming::Fault(fault) => return Err(fault),
+            },
+            (Dialect::Monitor(monitor), incoming) => match incoming {
+                Incoming::Message(message) => monitor.receive(message, &mut self.calls)?,
+                Incoming::Unknown(_) | Incoming::Skipped(_) => {}
+                Incoming::Sentinel => return Err(Fault::sentinel()),
+                // Whose reply that was is unknown, so no call can be sure to get its own.
+                Incoming::Fault(fault) => return Err(fault),
+            },
         }
-        self.calls.woken.extend(self.connecting.take());
+        Ok(None)
+    }
+
+    fn advance(&mut self, step: Step) {
+        match step {
+            Ok(None) => {}
+            Ok(Some(agreement)) => self.dialect = Dialect::Monitor(Monitor::new(agreement)),
+            Err(fault) => self.end(fault),
+        }
     }
 
     /// The next bytes to write. Call it only once the previous ones are written in full.
     pub(crate) fn next_output(&mut self) -> Option<Outgoing> {
-        self.writing = None;
-        if self.unwritable.is_some() {
+        self.written();
+        if self.unusable.is_some() && !self.is_closing {
             return None;
         }
+        let (queue, calls) = (&mut self.queue, &self.calls);
         let next = match &mut self.dialect {
-            Dialect::Monitor(monitor) => Next::Request(monitor.next_request(&mut self.queue)?),
-            Dialect::Agent(agent) => agent.next(&mut self.queue)?,
+            Dialect::Handshake(handshake) => Next::Request(handshake.next_request()?),
+            Dialect::Monitor(monitor) => Next::Request(monitor.next_request(queue, calls)?),
+            Dialect::Agent(agent) => agent.next(queue)?,
         };
         match next {
             Next::Request(request) => {
                 self.tracer.request(&request);
-                self.calls.set_sent(request.id, true);
+                self.calls.set_progress(request.id, Progress::Writing);
                 self.writing = Some(request.id);
-                if let Dialect::Agent(agent) = &mut self.dialect {
-                    // No deadline would ever end a detached command's turn.
-                    if !self.calls.is_open(request.id) {
-                        agent.abandon(request.id);
-                    }
-                }
                 Some(request.outgoing)
             }
             Next::Sync(sync) => {
@@ -147,95 +159,101 @@ impl Session {
         }
     }
 
+    /// Notes that the latest output is written in full.
+    pub(crate) fn written(&mut self) {
+        if let Some(id) = self.writing.take() {
+            self.calls.set_progress(id, Progress::Sent);
+        }
+    }
+
     /// Fails what has not been sent. Replies and events that are on their way are still delivered.
     pub(crate) fn write_failed(&mut self, fault: Fault) {
         if let Some(id) = self.writing.take() {
-            self.calls.set_sent(id, false);
+            self.calls.finish(id, Err(fault.clone()));
         }
-        self.queue.clear();
-        self.calls.fail_unsent(&fault);
-        self.calls.woken.extend(self.connecting.take());
-        self.unwritable.get_or_insert(fault);
-    }
-
-    /// Ends the connection and wakes everyone. The first reason stands.
-    pub(crate) fn end(&mut self, fault: Fault) {
-        if self.is_ended() {
-            return;
+        self.fail_queue(&fault);
+        self.unusable.get_or_insert(fault.clone());
+        // A peer that hangs up in the handshake may have said why, so the input is read to its end.
+        if self.is_closing || (self.is_connecting() && !matches!(fault, Fault::Closed)) {
+            self.end(fault);
         }
-        self.tracer.fault("ended", &fault);
-        self.queue.clear();
-        self.calls.fail_all(&fault);
-        self.subscriptions.wake_all(&mut self.calls.woken);
-        self.calls.woken.extend(self.connecting.take());
-        self.unwritable = Some(fault.clone());
-        self.ended = Some(fault);
     }
 
-    pub(crate) fn is_ended(&self) -> bool {
-        self.ended.is_some()
-    }
-
-    pub(crate) fn is_writable(&self) -> bool {
-        self.unwritable.is_none()
-    }
-
-    pub(crate) fn take_woken(&mut self) -> Vec<Waker> {
-        std::mem::take(&mut self.calls.woken)
+    fn fail_queue(&mut self, fault: &Fault) {
+        for request in self.queue.drain(..) {
+            self.calls.finish(request.id, Err(fault.clone()));
+        }
     }
 
     /// Lets time pass, and says when to write any output and call this again.
     pub(crate) fn tick(&mut self, now: Instant) -> Option<Instant> {
         match &mut self.dialect {
+            Dialect::Handshake(handshake) => {
+                let step = handshake.tick(now);
+                self.advance(step);
+                Some(now + handshake::TICK)
+            }
             Dialect::Monitor(monitor) => monitor.tick(now, &self.queue),
-            Dialect::Agent(agent) => match agent.tick(now) {
-                true => Some(now),
-                false => Some(now + agent::FIRST_RETRY),
-            },
+            Dialect::Agent(agent) => Some(agent.tick(now)),
         }
     }
 
-    /// Waits for a monitor's greeting.
-    pub(crate) fn poll_greeting(&mut self, waker: &Waker) -> Poll<Result<Greeting, Error>> {
-        let (greeting, refusal) = match &self.dialect {
-            Dialect::Monitor(monitor) => (monitor.greeting.clone(), monitor.refusal.clone()),
-            Dialect::Agent(_) => (None, None),
-        };
-        if let Some(greeting) = greeting {
-            return Poll::Ready(Ok(greeting));
-        }
-        self.poll_failure(waker)
-            .map(|failure| match (failure, refusal) {
-                (Error::Closed, Some(error)) => Err(Error::Refused { error }),
-                (failure, _) => Err(failure),
-            })
-    }
+    // Connecting.
 
-    /// Why the input so far looks like no QMP, if it does. A greeting may follow all the same.
-    pub(crate) fn debris(&self) -> Option<Error> {
-        self.debris.clone().map(Error::from)
-    }
-
-    /// Waits for an agent's first sync.
-    pub(crate) fn poll_synced(&mut self, waker: &Waker) -> Poll<Result<(), Error>> {
+    fn is_connecting(&self) -> bool {
         match &self.dialect {
-            Dialect::Agent(agent) if agent.has_answered() => Poll::Ready(Ok(())),
-            _ => self.poll_failure(waker).map(Err),
+            Dialect::Handshake(_) => true,
+            Dialect::Monitor(_) => false,
+            Dialect::Agent(agent) => agent.is_connecting(),
         }
     }
 
-    fn poll_failure(&mut self, waker: &Waker) -> Poll<Error> {
-        self.connecting = Some(waker.clone());
-        let fault = self.unwritable.clone();
-        fault.map_or(Poll::Pending, |fault| Poll::Ready(fault.into()))
+    /// Waits until a monitor's handshake or an agent's first sync is over, for better or worse.
+    pub(crate) fn poll_connected(&mut self, waker: &Waker) -> Poll<()> {
+        match self.is_connecting() {
+            true => self.poll_ended(waker),
+            false => Poll::Ready(()),
+        }
     }
 
-    /// Notes that the handshake is over, so that further commands are the user's.
-    pub(crate) fn establish(&mut self) {
-        self.established = true;
+    /// Tells how connecting went. If it is not over, it has timed out.
+    pub(crate) fn finish_connecting(&mut self, now: Instant) -> Result<(), Error> {
+        if !self.is_ended() {
+            self.settle_handshake(false);
+        }
+        self.subscriptions.connected(now);
+        match (
+            &self.dialect,
+            self.ended.as_ref().or(self.unusable.as_ref()),
+        ) {
+            _ if !self.is_connecting() => Ok(()),
+            (_, Some(fault)) => Err(fault.clone().into()),
+            (Dialect::Handshake(handshake), None) => Err(handshake.timeout()),
+            (_, None) => Err(Error::Timeout(Awaited::Sync)),
+        }
     }
 
-    /// Queues a command. The caller must [`close`](Self::close) the call, answered or not.
+    /// Ends a handshake that can wait no longer with what the peer has said, if that tells enough.
+    fn settle_handshake(&mut self, has_hung_up: bool) {
+        let step = match &self.dialect {
+            Dialect::Handshake(handshake) => handshake.verdict(),
+            Dialect::Monitor(_) => Ok(None),
+            Dialect::Agent(agent) => agent.refusal(has_hung_up).map_or(Ok(None), Err),
+        };
+        self.advance(step);
+    }
+
+    /// What a monitor said first, once it is connected.
+    pub(crate) fn greeting(&self) -> Option<Arc<Greeting>> {
+        match &self.dialect {
+            Dialect::Monitor(monitor) => Some(Arc::clone(&monitor.greeting)),
+            _ => None,
+        }
+    }
+
+    // Calls.
+
+    /// Queues a command. The caller must then take the call's outcome or cancel it.
     pub(crate) fn submit(&mut self, request: Request) -> Result<(), Error> {
         let offers_oob = matches!(&self.dialect, Dialect::Monitor(m) if m.offers_oob());
         if request.out_of_band && !offers_oob {
@@ -243,29 +261,16 @@ impl Session {
                 "the peer does not offer out-of-band execution",
             ));
         }
-        if self.established {
-            self.subscriptions.forget_early();
+        self.subscriptions.forget_early();
+        if let Some(fault) = &self.unusable {
+            return Err(fault.clone().into());
         }
-        self.calls.open(&request);
-        match &self.unwritable {
-            Some(fault) => self.calls.finish(request.id, Err(fault.clone())),
-            None => self.enqueue(request),
-        }
-        Ok(())
-    }
-
-    /// Queues a command whose outcome nobody wants.
-    pub(crate) fn submit_detached(&mut self, request: Request) {
-        if self.is_writable() {
-            self.enqueue(request);
-        }
-    }
-
-    fn enqueue(&mut self, request: Request) {
         if let (Dialect::Agent(agent), true) = (&mut self.dialect, self.queue.is_empty()) {
             agent.expire_sync();
         }
+        self.calls.open(&request);
         self.queue.push_back(request);
+        Ok(())
     }
 
     /// Waits until a call has its outcome.
@@ -273,9 +278,10 @@ impl Session {
         self.calls.poll(id, waker)
     }
 
-    /// Takes a call's outcome. A call that has none is withdrawn, or its reply will be dropped.
-    pub(crate) fn close(&mut self, id: CallId) -> Result<Reply, Error> {
-        let mut outcome = self.calls.close(id);
+    /// Ends a call. One that has no outcome yet is withdrawn, or its reply will be dropped.
+    pub(crate) fn take_outcome(&mut self, id: CallId) -> Result<Reply, Error> {
+        let is_agent = matches!(self.dialect, Dialect::Agent(_));
+        let mut outcome = self.calls.take(id, is_agent);
         if let Err(Error::Timeout(Awaited::Turn(_))) = outcome {
             self.queue.retain(|request| request.id != id);
             if matches!(&self.dialect, Dialect::Agent(agent) if !agent.is_synced()) {
@@ -283,67 +289,99 @@ impl Session {
             }
         }
         if let Dialect::Agent(agent) = &mut self.dialect {
-            agent.abandon(id);
+            agent.call_ended(id);
         }
         outcome
     }
 
-    pub(crate) fn subscribe(&mut self, accepts: fn(&str) -> bool) -> SubscriptionId {
-        self.subscriptions.add(accepts)
+    /// Ends a call whose outcome nobody will see.
+    pub(crate) fn cancel(&mut self, id: CallId) {
+        self.release_file(id, None);
+        drop(self.take_outcome(id));
     }
 
-    /// Makes new subscriptions start empty.
-    pub(crate) fn forget_early_events(&mut self) {
-        self.subscriptions.forget_early();
-    }
-
-    pub(crate) fn unsubscribe(&mut self, id: SubscriptionId) {
-        self.subscriptions.remove(id);
-    }
-
-    /// Waits for a subscription's oldest event.
-    pub(crate) fn poll_event(
-        &mut self,
-        id: SubscriptionId,
-        waker: &Waker,
-    ) -> Poll<Result<Event, Error>> {
-        let popped = self.poll_queue(id, waker, Queue::pop);
-        popped.map(|popped| popped?.map_err(|count| Error::EventsLost { count }))
-    }
-
-    /// Makes [`Self::poll_inspection`] start over with the oldest event.
-    pub(crate) fn start_inspection(&mut self, id: SubscriptionId) {
-        self.subscriptions.reading(id).start_inspection();
-    }
-
-    /// Waits for events that it has not shown yet, and leaves them queued.
-    pub(crate) fn poll_inspection(
-        &mut self,
-        id: SubscriptionId,
-        waker: &Waker,
-    ) -> Poll<Result<Inspection, Error>> {
-        self.poll_queue(id, waker, Queue::inspect)
-    }
-
-    /// Takes an inspected event out of its queue.
-    pub(crate) fn claim_event(&mut self, id: SubscriptionId, event: &Event) {
-        self.subscriptions.reading(id).claim(event);
-    }
-
-    fn poll_queue<T>(
-        &mut self,
-        id: SubscriptionId,
-        waker: &Waker,
-        take: fn(&mut Queue) -> Option<T>,
-    ) -> Poll<Result<T, Error>> {
-        let queue = self.subscriptions.reading(id);
-        match (take(queue), &self.ended) {
-            (Some(taken), _) => Poll::Ready(Ok(taken)),
-            (None, Some(fault)) => Poll::Ready(Err(fault.clone().into())),
-            (None, None) => {
-                queue.waker = Some(waker.clone());
-                Poll::Pending
-            }
+    /// Closes the guest file that call `id` opened, if it is still open, after `last_write`.
+    pub(crate) fn release_file(&mut self, id: CallId, last_write: Option<Request>) {
+        if let Dialect::Agent(agent) = &mut self.dialect {
+            agent.release_file(id, last_write);
         }
+    }
+
+    // The end.
+
+    pub(crate) fn is_usable(&self) -> bool {
+        self.unusable.is_none()
+    }
+
+    /// Fails every call, and ends the connection as soon as no file is left open in the guest.
+    /// Until then the front end keeps reading and writing, for as long as it sees fit.
+    pub(crate) fn close(&mut self) {
+        let is_usable = self.is_usable();
+        match &mut self.dialect {
+            _ if self.is_closing => {}
+            Dialect::Agent(agent) if is_usable => {
+                agent.start_closing();
+                self.queue.clear();
+                self.calls.fail_all(&Fault::ClosedLocally);
+                (self.unusable, self.is_closing) = (Some(Fault::ClosedLocally), true);
+                self.end_if_closed();
+            }
+            _ => self.end(Fault::ClosedLocally),
+        }
+    }
+
+    #[cfg(feature = "tokio")]
+    pub(crate) fn is_closing(&self) -> bool {
+        self.is_closing
+    }
+
+    fn end_if_closed(&mut self) {
+        if matches!(&self.dialect, Dialect::Agent(a) if self.is_closing && !a.has_cleanup_left()) {
+            self.end(Fault::ClosedLocally);
+        }
+    }
+
+    /// Ends the connection and wakes everyone. The first reason stands.
+    pub(crate) fn end(&mut self, fault: Fault) {
+        if !self.is_ended() && matches!(fault, Fault::Closed) {
+            self.settle_handshake(true);
+            self.note_hang_up();
+        }
+        if self.is_ended() {
+            return;
+        }
+        self.tracer.fault("ended", &fault);
+        self.queue.clear();
+        self.calls.fail_all(&fault);
+        self.subscriptions.end(&fault, &mut self.calls.woken);
+        self.calls.woken.append(&mut self.watchers);
+        (self.unusable, self.is_closing) = (Some(fault.clone()), false);
+        self.ended = Some(fault);
+    }
+
+    /// A hang-up can be a command's success, but only if the peer had got as far as that command.
+    fn note_hang_up(&mut self) {
+        let current = match &self.dialect {
+            Dialect::Handshake(_) => None,
+            Dialect::Monitor(monitor) => monitor.current(),
+            Dialect::Agent(agent) => agent.current(),
+        };
+        if let Some(id) = current {
+            self.calls.hung_up_during(id);
+        }
+    }
+
+    pub(crate) fn is_ended(&self) -> bool {
+        self.ended.is_some()
+    }
+
+    pub(crate) fn poll_ended(&mut self, waker: &Waker) -> Poll<()> {
+        if self.is_ended() {
+            return Poll::Ready(());
+        }
+        if !self.watchers.iter().any(|known| known.will_wake(waker)) {
+            self.watchers.push(waker.clone());
+        }
+        Poll::Pending
     }
 }

@@ -2,13 +2,13 @@
 
 use tracing::{Span, debug, trace};
 
-use super::decoder::Input;
+use super::decoder::Incoming;
 use super::request::{Outgoing, Request};
 use crate::error::Fault;
 
 const TARGET: &str = "qapi_schema::client";
 
-pub(super) struct Tracer {
+pub(crate) struct Tracer {
     span: Span,
     payloads: bool,
 }
@@ -31,9 +31,9 @@ impl Tracer {
         self.payload(sync.rest());
     }
 
-    pub(super) fn input(&self, input: &Input) {
-        match input {
-            Input::Message(message) => {
+    pub(super) fn incoming(&self, incoming: &Incoming) {
+        match incoming {
+            Incoming::Message(message) => {
                 debug!(
                     target: TARGET,
                     parent: &self.span,
@@ -45,10 +45,15 @@ impl Tracer {
                 );
                 self.payload(message.as_str().as_bytes());
             }
-            Input::Fault(fault) => self.fault("received bad input", fault),
-            Input::Unknown(fault) => self.fault("ignored a message", fault),
-            Input::Sentinel => {}
+            Incoming::Fault(fault) => self.fault("received bad input", fault),
+            Incoming::Unknown(fault) => self.fault("ignored a message", fault),
+            Incoming::Sentinel | Incoming::Skipped(_) => {}
         }
+    }
+
+    /// [`Awaited::Event`](crate::Awaited::Event) has no room for these names.
+    pub(crate) fn event_timeout(&self, event: &str, command: Option<&str>) {
+        debug!(target: TARGET, parent: &self.span, event, command, "timed out waiting for an event");
     }
 
     pub(super) fn fault(&self, what: &str, fault: &Fault) {

@@ -21,7 +21,7 @@ pub(crate) enum Listener {
     #[cfg(unix)]
     Unix {
         socket: UnixListener,
-        _file: unix::SocketFile,
+        _file: Option<unix::SocketFile>,
     },
     Tcp(TcpListener),
 }
@@ -31,6 +31,7 @@ impl Listener {
     pub(crate) fn bind(address: &Address, socket_mode: u32) -> io::Result<(Self, Address)> {
         let bound = match address {
             Address::Unix(path) => bind_unix(path, socket_mode).map(|it| (it, address.clone())),
+            Address::Abstract(name) => bind_abstract(name).map(|it| (it, address.clone())),
             Address::Tcp { host, port } => bind_tcp(host, *port),
         };
         bound.map_err(|error| {
@@ -54,20 +55,25 @@ fn bind_unix(_: &std::path::Path, _: u32) -> io::Result<Listener> {
     Err(io::Error::new(io::ErrorKind::Unsupported, problem))
 }
 
+#[cfg(not(unix))]
+fn bind_abstract(name: &str) -> io::Result<Listener> {
+    bind_unix(name.as_ref(), 0)
+}
+
 #[cfg(unix)]
-use unix::bind as bind_unix;
+use unix::{bind as bind_unix, bind_abstract};
 
 #[cfg(unix)]
 pub(crate) mod unix {
-    use std::os::fd::OwnedFd;
     use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
     use std::path::{Path, PathBuf};
     use std::{fs, io};
 
-    use rustix::io::{Errno, FdFlags};
-    use rustix::net::{AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
+    use rustix::io::Errno;
+    use rustix::net::SocketAddrUnix;
 
     use super::{BACKLOG, Listener};
+    use crate::unix::{abstract_address, new_socket};
 
     /// Removes the socket's file when dropped, unless another has taken its place.
     pub(crate) struct SocketFile {
@@ -98,14 +104,22 @@ pub(crate) mod unix {
             }
             outcome => outcome?,
         }
-        let _file = SocketFile {
+        let file = SocketFile {
             path: std::path::absolute(path)?,
             identity: identity(path)?,
         };
         // Nobody can connect before `listen`, so no client slips in under the umask's permissions.
         fs::set_permissions(path, fs::Permissions::from_mode(mode))?;
         rustix::net::listen(&socket, BACKLOG)?;
-        let socket = socket.into();
+        let (socket, _file) = (socket.into(), Some(file));
+        Ok(Listener::Unix { socket, _file })
+    }
+
+    pub(super) fn bind_abstract(name: &str) -> io::Result<Listener> {
+        let socket = new_socket()?;
+        rustix::net::bind(&socket, &abstract_address(name.as_bytes())?)?;
+        rustix::net::listen(&socket, BACKLOG)?;
+        let (socket, _file) = (socket.into(), None);
         Ok(Listener::Unix { socket, _file })
     }
 
@@ -113,17 +127,5 @@ pub(crate) mod unix {
     fn is_abandoned(path: &Path, address: &SocketAddrUnix) -> io::Result<bool> {
         Ok(fs::symlink_metadata(path)?.file_type().is_socket()
             && rustix::net::connect(new_socket()?, address) == Err(Errno::CONNREFUSED))
-    }
-
-    fn new_socket() -> io::Result<OwnedFd> {
-        #[cfg(not(target_vendor = "apple"))]
-        let flags = SocketFlags::CLOEXEC;
-        #[cfg(target_vendor = "apple")]
-        let flags = SocketFlags::empty();
-        let socket =
-            rustix::net::socket_with(AddressFamily::UNIX, SocketType::STREAM, flags, None)?;
-        rustix::io::fcntl_setfd(&socket, FdFlags::CLOEXEC)?;
-        rustix::io::ioctl_fionbio(&socket, true)?;
-        Ok(socket)
     }
 }

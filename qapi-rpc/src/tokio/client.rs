@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::link::TaskLink;
 use super::{Call, ListenerRef, Subscription, Transport};
-use crate::client::{Handle, connection_methods, monitor_methods};
+use crate::client::{Handle, connection_methods, monitor_methods, monitor_options};
 use crate::protocol::Request;
 use crate::{ClientBuilder, Error, Received, ToAddress};
 
@@ -35,6 +35,8 @@ pub struct Client {
 }
 
 impl ClientBuilder<Client> {
+    monitor_options!();
+
     /// Connects to `unix:PATH`, a bare path or `tcp:HOST:PORT`, and negotiates capabilities.
     ///
     /// Cancelling closes the socket.
@@ -71,8 +73,7 @@ impl ClientBuilder<Client> {
 }
 
 impl Client {
-    fn new((handle, greeting): (Handle<TaskLink>, Greeting)) -> Self {
-        let greeting = Arc::new(greeting);
+    fn new((handle, greeting): (Handle<TaskLink>, Arc<Greeting>)) -> Self {
         Self { handle, greeting }
     }
 
@@ -88,7 +89,7 @@ impl Client {
     /// After a timeout or [cancelling](Call#cancelling) the client stays usable, and a late reply
     /// is dropped. For `quit`, a closed connection counts as success.
     pub fn execute<C: Command>(&self, command: C) -> Call<C::Returns> {
-        Call::new(self.handle.clone().into_call(Request::typed(&command)))
+        Call::new(self.handle.clone().into_call(self.handle.request(&command)))
     }
 
     /// Runs a command that the binding lacks. `arguments` is an object, or null for none.
@@ -110,7 +111,7 @@ impl Client {
         Call::new(
             self.handle
                 .clone()
-                .into_call(Request::out_of_band(&command)),
+                .into_call(self.handle.out_of_band_request(&command)),
         )
     }
 
@@ -137,7 +138,7 @@ impl Client {
         command: C,
         filter: impl FnMut(&E) -> bool,
     ) -> Result<(C::Returns, Received<E>), Error> {
-        let request = Request::typed(&command);
+        let request = self.handle.request(&command);
         self.handle.call_and_wait(request, filter).await
     }
 

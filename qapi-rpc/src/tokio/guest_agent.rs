@@ -24,7 +24,7 @@ use crate::{ClientBuilder, Error, GuestOutput, GuestProgram, ToAddress};
 /// ```
 #[derive(Debug, Clone)]
 pub struct GuestAgent {
-    handle: Handle<TaskLink>,
+    pub(super) handle: Handle<TaskLink>,
 }
 
 impl ClientBuilder<GuestAgent> {

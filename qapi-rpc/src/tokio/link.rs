@@ -7,10 +7,12 @@ use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker, ready};
 use std::time::{Duration, Instant};
 
+use tokio::time::Sleep;
+
 use super::deadline::before;
 use super::transport::{ReadHalf, WriteHalf};
 use super::{Channel, Transport};
-use crate::client::{Deadline, Link, SharedSession};
+use crate::client::{Deadline, LONGEST_CLOSE, Link, SharedSession};
 use crate::error::Fault;
 use crate::protocol::{Outgoing, Session};
 use crate::sync::lock;
@@ -70,7 +72,10 @@ impl Link for TaskLink {
                 task: None,
             }),
         });
-        tokio::spawn(Task(Arc::clone(&link)));
+        tokio::spawn(Task {
+            link: Arc::clone(&link),
+            closing: None,
+        });
         Ok(link)
     }
 
@@ -104,17 +109,39 @@ impl Link for TaskLink {
         before(deadline, ready).await
     }
 
-    fn close(&self) {
-        self.session
-            .with(|session| session.end(Fault::ClosedLocally));
-        lock(&self.input).take();
-        let mut output = lock(&self.output);
-        (output.writer, output.current) = (None, None);
-        output.task.take().inspect(|task| task.wake_by_ref());
+    fn has_hung_up(&self) -> bool {
+        (lock(&self.output).writer.as_ref()).is_some_and(WriteHalf::has_hung_up)
+    }
+
+    fn close(self: &Arc<Self>) {
+        self.session.with(Session::close);
+        if self.session.is_ended() {
+            return self.end();
+        }
+        // The task sees to the rest.
+        self.flush();
+        lock(&self.output)
+            .task
+            .as_ref()
+            .inspect(|task| task.wake_by_ref());
     }
 }
 
 impl TaskLink {
+    /// Ends the session, and lets go of the transport.
+    fn end(&self) {
+        self.session
+            .with(|session| session.end(Fault::ClosedLocally));
+        lock(&self.input).take();
+        let mut output = lock(&self.output);
+        output.writer = None;
+        if output.current.take().is_some() {
+            self.session
+                .with(|session| session.write_failed(Fault::ClosedLocally));
+        }
+        output.task.take().inspect(|task| task.wake_by_ref());
+    }
+
     fn write(&self, output: &mut Output, task: &Waker) {
         let written = self.poll_write(output, &mut Context::from_waker(task));
         if let Poll::Ready(Err(error)) = written {
@@ -165,24 +192,36 @@ impl TaskLink {
     }
 }
 
-struct Task(Arc<TaskLink>);
+struct Task {
+    link: Arc<TaskLink>,
+    /// Runs while a closed client waits for the agent to close its files.
+    closing: Option<Pin<Box<Sleep>>>,
+}
 
 impl Future for Task {
     type Output = ();
 
-    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        let link = &self.0;
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
+        let Self { link, closing } = &mut *self;
         // First, so that a close from another thread either is seen below or wakes this task.
         lock(&link.output).task = Some(context.waker().clone());
         let ended = link.poll_read(context);
         link.write(&mut lock(&link.output), context.waker());
-        ended
+        if ended.is_ready() || link.session.is_ended() {
+            return Poll::Ready(());
+        } else if !link.session.with(|session| session.is_closing()) {
+            return Poll::Pending;
+        }
+        let timer = closing.get_or_insert_with(|| Box::pin(tokio::time::sleep(LONGEST_CLOSE)));
+        timer.as_mut().poll(context)
     }
 }
 
 impl Drop for Task {
-    /// Also runs when the runtime shuts down, or the user's stream panics.
+    /// Also runs when the runtime shuts down, or the user's stream panics. There is no waiting
+    /// then, but what closes the guest's files still goes out if the socket takes it at once.
     fn drop(&mut self) {
-        self.0.close();
+        self.link.close();
+        self.link.end();
     }
 }

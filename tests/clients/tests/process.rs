@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use qapi_schema::{Channel, Error, Event, Message, blocking};
 use serde_json::json;
+use tokio::signal::unix::{SignalKind, signal};
 use tracing::span;
 
 const GREETING: &str = r#"{"QMP":{"version":{"qemu":{"major":9,"minor":2,"micro":0}}}}"#;
@@ -22,11 +23,20 @@ impl Event for Stop {
     const NAME: &str = "STOP";
 }
 
+#[derive(serde::Serialize)]
+struct Pause {}
+
+impl qapi_schema::Command for Pause {
+    const NAME: &str = "stop";
+    type Returns = qapi_schema::Empty;
+}
+
 /// One test, since each part needs the process to itself.
 #[test]
 fn clients_leave_nothing_behind_and_log_payloads_only_on_request() {
     blocking_clients_leave_nothing();
     tokio_clients_leave_nothing();
+    a_dead_child_raises_no_sigpipe();
     payloads_are_logged_only_on_request();
 }
 
@@ -128,6 +138,54 @@ fn tokio_clients_leave_nothing() {
     });
 }
 
+fn a_dead_child_raises_no_sigpipe() {
+    // Its output stays open, so only writing can find out that it no longer reads.
+    let script = format!(
+        r#"echo '{GREETING}'; read line; exec <&-; echo '{{"return":{{}}}}'; exec sleep 600"#
+    );
+    let command = || {
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", &script])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
+        command
+    };
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    runtime.enable_all().build().unwrap().block_on(async {
+        let mut signals = signal(SignalKind::pipe()).unwrap();
+
+        let mut child = command().spawn().unwrap();
+        let outcome = blocking::Transport::child(&mut child)
+            .and_then(|pipes| blocking::Client::builder().attach(pipes))
+            .map(|qemu| qemu.execute_raw("stop", json!({})));
+        child.kill().unwrap();
+        child.wait().unwrap();
+        assert!(matches!(outcome, Ok(Err(Error::Closed))), "{outcome:?}");
+
+        let mut child = tokio::process::Command::from(command())
+            .kill_on_drop(true)
+            .spawn()
+            .unwrap();
+        let (stdout, stdin) = (child.stdout.take().unwrap(), child.stdin.take().unwrap());
+        let pipes = qapi_schema::tokio::Transport::new(stdout, stdin);
+        let qemu = qapi_schema::tokio::Client::builder()
+            .attach(pipes)
+            .await
+            .unwrap();
+        let outcome = qemu.execute_raw("stop", json!({})).await;
+        assert!(matches!(outcome, Err(Error::Closed)), "{outcome:?}");
+
+        assert!(tokio::time::timeout(SHORT, signals.recv()).await.is_err());
+        // A plain write does raise one.
+        let mut ended = Command::new("true").stdin(Stdio::piped()).spawn().unwrap();
+        let mut stdin = ended.stdin.take().unwrap();
+        ended.wait().unwrap();
+        std::io::Write::write(&mut stdin, b"x").unwrap_err();
+        signals.recv().await;
+    });
+}
+
 /// Writes down every field of every event.
 struct Log(Arc<Mutex<String>>);
 
@@ -169,6 +227,29 @@ fn payloads_are_logged_only_on_request() {
         assert_eq!(log.matches("hunter2").count(), mentions, "{log}");
     }
     each_side_logs_under_its_own_target(&log);
+    an_event_that_does_not_come_is_named_with_its_command(&log);
+}
+
+fn an_event_that_does_not_come_is_named_with_its_command(log: &Mutex<String>) {
+    // Under load a short timeout can pass before the reply.
+    let has_timed_out = |timeout| {
+        let (socket, _peer) = peer(2);
+        let qemu = blocking::Client::builder().attach(socket).unwrap();
+        let outcome = qemu
+            .with_timeout(timeout)
+            .execute_and_wait(Pause {}, |_: &Stop| true);
+        matches!(outcome, Err(Error::Timeout(qapi_schema::Awaited::Event)))
+    };
+    assert!(
+        (1..12)
+            .map(|doublings| SHORT * (1 << doublings))
+            .any(has_timed_out)
+    );
+    let log = log.lock().unwrap().clone();
+    assert!(
+        log.contains(r#"event="process::Stop" command="stop""#),
+        "{log}"
+    );
 }
 
 fn each_side_logs_under_its_own_target(log: &Mutex<String>) {

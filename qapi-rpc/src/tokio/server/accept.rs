@@ -20,7 +20,7 @@ pub(super) enum Acceptor {
     #[cfg(unix)]
     Unix {
         listener: UnixListener,
-        _file: SocketFile,
+        _file: Option<SocketFile>,
     },
     Tcp(TcpListener),
 }

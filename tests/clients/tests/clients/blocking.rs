@@ -1,10 +1,11 @@
 //! The suite on the blocking clients.
 
+use std::io::{Read as ReadExt, Write as WriteExt};
 use std::net::TcpListener;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::process::{Child, Command, Stdio};
 
-use qapi_schema::blocking::{Client, GuestAgent, Subscription, Transport};
+use qapi_schema::blocking::{Client, GuestAgent, GuestFile, Server, Subscription, Transport};
 use qapi_schema::{Error, FromEvent, Received};
 
 use crate::script::Script;
@@ -21,7 +22,7 @@ trait Wait: Sized {
     }
 }
 
-impl<T> Wait for Result<T, Error> {}
+impl<T, E> Wait for Result<T, E> {}
 
 fn run_helper<T>(helper: impl Future<Output = T> + Send) -> T {
     qapi_schema::portable::block_on(helper)

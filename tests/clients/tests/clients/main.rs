@@ -9,6 +9,7 @@
 mod blocking;
 mod channel;
 mod examples;
+mod relay;
 mod script;
 mod tokio;
 mod types;

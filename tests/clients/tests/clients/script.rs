@@ -88,20 +88,14 @@ impl<S: Read + Write> Script<S> {
                 read => read.unwrap(),
             };
             self.delimited = line[0] == 0xFF;
-            let request = serde_json::from_slice(&line[usize::from(self.delimited)..]).unwrap();
-            if !(self.synced && self.delimited) {
+            let request: Value =
+                serde_json::from_slice(&line[usize::from(self.delimited)..]).unwrap();
+            if !(self.synced && request["execute"] == "guest-sync-delimited") {
                 self.synced = false;
                 return Some(request);
             }
             self.reply_to_sync(&request);
         }
-    }
-
-    /// The next request, unless the stream's read timeout passes before it begins.
-    pub fn try_read(&mut self) -> Option<Value> {
-        self.stream.fill_buf().ok()?;
-        self.synced = false;
-        self.read()
     }
 
     #[track_caller]
@@ -117,7 +111,7 @@ impl<S: Read + Write> Script<S> {
     }
 
     pub fn reply(&mut self, request: &Value, value: Value) {
-        self.send(json!({"return": value, "id": request["id"]}));
+        self.send_with_id(request, json!({ "return": value }));
     }
 
     /// Expects a command, replies to it, and returns its arguments.
@@ -129,7 +123,17 @@ impl<S: Read + Write> Script<S> {
     }
 
     pub fn refuse(&mut self, request: &Value, class: &str) {
-        self.send(json!({"id": request["id"], "error": {"class": class, "desc": "refused"}}));
+        self.send_with_id(
+            request,
+            json!({"error": {"class": class, "desc": "refused"}}),
+        );
+    }
+
+    fn send_with_id(&mut self, request: &Value, mut reply: Value) {
+        if let Some(id) = request.get("id") {
+            reply["id"] = id.clone();
+        }
+        self.send(reply);
     }
 
     pub fn parse_error(&mut self, desc: &str) {
@@ -152,6 +156,11 @@ impl<S: Read + Write> Script<S> {
         }
         self.write(b"\xFF");
         self.send(json!({"return": request["arguments"]["id"]}));
+        self.synced = true;
+    }
+
+    /// Leaves any further syncs to be answered without the test's help.
+    pub fn expect_repeated_syncs(&mut self) {
         self.synced = true;
     }
 

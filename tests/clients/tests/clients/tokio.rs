@@ -8,9 +8,10 @@ use std::sync::LazyLock;
 use std::task::Poll;
 
 use futures_core::Stream;
-use qapi_schema::tokio::{Client, GuestAgent, Subscription, Transport};
+use qapi_schema::tokio::{Client, GuestAgent, GuestFile, Server, Subscription, Transport};
 use qapi_schema::{Error, FromEvent, GuestProgram, Received};
 use serde_json::json;
+use tokio::io::{AsyncReadExt as ReadExt, AsyncWriteExt as WriteExt};
 use tokio::net;
 use tokio::runtime::{Builder, Runtime};
 
@@ -135,15 +136,46 @@ fn a_cancelled_wait_loses_no_event() {
 }
 
 #[test]
-fn a_cancelled_file_transfer_syncs_and_closes_the_file() {
+fn a_cancelled_file_transfer_closes_the_file() {
     let (agent, mut peer) = agent();
     let clone = agent.clone();
     let transfer = RUNTIME.spawn(async move { clone.read_file("/f", 100).await });
     peer.answer("guest-file-open", json!(7));
     peer.expect("guest-file-read");
     transfer.abort();
-    peer.answer_sync();
     assert_eq!(peer.expect("guest-file-close")["arguments"]["handle"], 7);
+}
+
+#[test]
+fn a_cancelled_read_of_a_guest_file_loses_nothing() {
+    let (agent, mut peer) = agent();
+    let opening = RUNTIME.spawn(async move { GuestFile::open(&agent, "/f").await });
+    peer.answer("guest-file-open", json!(7));
+    let mut file = opening.wait().unwrap().unwrap();
+    start(pin!(file.read(&mut [0; 10])));
+    peer.answer("guest-file-read", json!({"buf-b64": "aGk=", "eof": true}));
+    let mut text = String::new();
+    file.read_to_string(&mut text).wait().unwrap();
+    assert_eq!(text, "hi");
+}
+
+#[test]
+fn the_end_of_its_runtime_closes_an_agents_files() {
+    let runtime = Builder::new_current_thread().enable_all().build().unwrap();
+    let (stream, mut peer) = Script::pair();
+    let peer = background(move || {
+        peer.answer_sync();
+        peer.answer("guest-file-open", json!(7));
+        peer.expect("guest-file-close")
+    });
+    let _file = runtime.block_on(async {
+        stream.set_nonblocking(true).unwrap();
+        let stream = net::UnixStream::from_std(stream).unwrap();
+        let agent = GuestAgent::builder().timeout(LONG).attach(stream).await;
+        GuestFile::create(&agent.unwrap(), "/f").await.unwrap()
+    });
+    drop(runtime);
+    assert_eq!(peer.join().unwrap()["arguments"]["handle"], 7);
 }
 
 #[test]
@@ -191,6 +223,7 @@ fn futures_are_send(qemu: Client, agent: GuestAgent, listener: net::UnixListener
         agent.supports("").await?;
         agent.run(&GuestProgram::new("")).await?;
         agent.write_file("", b"").await?;
+        GuestFile::create(&agent, "").await?.close().await?;
         Ok::<_, Error>(())
     });
 }

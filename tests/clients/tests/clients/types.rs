@@ -106,3 +106,8 @@ pub mod qga {
         only = ["guest-info", "guest-ping", "guest-sync"]
     );
 }
+
+/// For a server that has nothing to serve.
+pub mod served {
+    qapi_schema::qapi_schema!(qmp = "10.0", only = ["stop"], server);
+}

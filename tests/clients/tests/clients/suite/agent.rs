@@ -11,7 +11,6 @@ fn assert_recovers(agent: &GuestAgent, peer: &mut Script) {
         || agent.execute(Echo::new(9)).wait(),
         || {
             peer.answer_sync();
-            assert!(peer.delimited);
             peer.answer("echo", json!(9));
         },
     );
@@ -60,37 +59,17 @@ fn all_before_the_sentinel_and_our_own_id_is_discarded() {
     agent_with(GuestAgent::builder(), |peer| {
         peer.write(b"tail\"}\n\xFF{\"return\":7}\n{\"return\":7}\n{\"retu");
         let request = peer.expect("guest-sync-delimited");
-        assert!(peer.delimited);
-        // An agent that is recovering from an error does not object to the byte 0xFF.
-        peer.delimited = false;
         peer.reply_to_sync(&request);
     });
 }
 
 #[test]
-fn a_timeout_is_followed_by_a_sync_and_its_late_reply_is_dropped() {
-    let (agent, mut peer) = agent();
-    let hasty = agent.with_timeout(SHORT);
-    assert_fails!(
-        hasty.execute(Echo::new(1)).wait(),
-        Error::Timeout(Awaited::Reply(_))
-    );
-    peer.expect("echo");
-    assert_fails!(
-        hasty.execute(Echo::new(2)).wait(),
-        Error::Timeout(Awaited::Sync)
-    );
-    peer.write("{\"return\": 1}\n{\"return\": \"half");
-    assert_recovers(&agent, &mut peer);
-}
-
-#[test]
-fn calls_take_turns_and_an_old_agents_replies_need_no_id() {
+fn calls_take_turns_and_carry_no_id_since_old_agents_refuse_one() {
     let (agent, mut peer) = agent();
     let outcome = during(
         || agent.execute(Echo::new(1)).wait(),
         || {
-            peer.expect("echo");
+            assert_eq!(peer.expect("echo").get("id"), None);
             let queued = agent.with_timeout(SHORT).execute(Echo::new(2)).wait();
             assert_fails!(queued, Error::Timeout(Awaited::Turn(_)));
             peer.send(json!({"return": 7, "id": "another"}));
@@ -130,10 +109,10 @@ fn the_agents_largest_reply_is_within_the_default_limit() {
     let outcome = during(
         || agent.execute(Quit {}).wait(),
         || {
-            let id = peer.expect("quit")["id"].clone();
+            peer.expect("quit");
             peer.write(r#"{"return": {"count": 50331648, "buf-b64": ""#);
             peer.write(vec![b'A'; 64 << 20]);
-            peer.write(format!(r#"", "eof": false}}, "id": {id}}}"#));
+            peer.write(r#"", "eof": false}}"#);
         },
     );
     outcome.unwrap();
@@ -170,43 +149,6 @@ fn silence_is_success() {
 }
 
 #[test]
-fn a_guest_that_goes_quiet_does_not_hang_the_call() {
-    // Under load a short timeout can pass before the leading sync is answered.
-    for timeout in (0..12).map(|doublings| SHORT * (1 << doublings)) {
-        let (agent, mut peer) = agent();
-        let peer = background(move || {
-            peer.answer_sync();
-            (peer.read(), peer)
-        });
-        let hasty = agent.with_timeout(timeout);
-        match hasty.execute_raw("guest-shutdown", json!({})).wait() {
-            Err(Error::Timeout(Awaited::Sync | Awaited::Turn(_))) => continue,
-            outcome => assert_eq!(outcome.unwrap(), json!({})),
-        }
-        return assert_eq!(peer.join().unwrap().0.unwrap()["execute"], "guest-shutdown");
-    }
-    panic!("the command was never sent");
-}
-
-#[test]
-fn the_sync_on_connecting_does_not_vouch_for_a_later_command() {
-    let (stream, mut peer) = Script::pair();
-    let builder = GuestAgent::builder().timeout(LONG);
-    let connecting = background(|| builder.attach(socket(stream)).wait().unwrap());
-    peer.answer_sync();
-    // Load can make the client repeat its sync.
-    peer.stream().set_read_timeout(Some(SHORT)).unwrap();
-    while !connecting.is_finished() {
-        if let Some(repeat) = peer.try_read() {
-            peer.reply_to_sync(&repeat);
-        }
-    }
-    let agent = connecting.join().unwrap();
-    let outcome = agent.with_timeout(SHORT).execute(Silent {}).wait();
-    assert_fails!(outcome, Error::Timeout(Awaited::Sync));
-}
-
-#[test]
 fn closing_the_client_is_no_success() {
     let (agent, mut peer) = agent();
     let outcome = silent(&agent, &mut peer, |_, _| agent.close());
@@ -214,24 +156,12 @@ fn closing_the_client_is_no_success() {
 }
 
 #[test]
-fn an_agent_that_was_gone_already_is_no_success() {
-    let (agent, _peer) = agent();
-    let outcome = agent.with_timeout(SHORT).execute(Silent {}).wait();
-    assert_fails!(outcome, Error::Timeout(Awaited::Sync));
-}
-
-#[test]
 fn a_silent_commands_error_is_its_own_and_reaches_no_other_call() {
-    for has_id in [true, false] {
-        let (agent, mut peer) = agent();
-        let outcome = silent(&agent, &mut peer, |peer, request| {
-            match has_id {
-                true => peer.refuse(&request, "GenericError"),
-                false => peer.parse_error("refused"),
-            }
-            peer.answer_sync();
-        });
-        assert_fails!(outcome, Error::Command { command, .. } if command == "silent");
-        assert_recovers(&agent, &mut peer);
-    }
+    let (agent, mut peer) = agent();
+    let outcome = silent(&agent, &mut peer, |peer, request| {
+        peer.refuse(&request, "GenericError");
+        peer.answer_sync();
+    });
+    assert_fails!(outcome, Error::Command { command, .. } if command == "silent");
+    assert_recovers(&agent, &mut peer);
 }

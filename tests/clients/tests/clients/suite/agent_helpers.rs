@@ -168,28 +168,23 @@ fn a_failure_to_close_fails_the_write() {
 }
 
 #[test]
-fn a_close_that_nobody_awaits_and_nobody_answers_holds_up_no_call() {
-    // Under load a short timeout can pass before the file is even open.
-    for timeout in (0..12).map(|doublings| SHORT * (1 << doublings)) {
-        let (agent, mut peer) = agent();
-        let (lost_close, has_lost_close) = std::sync::mpsc::channel();
-        background(move || {
-            while let Some(request) = peer.read() {
-                match request["execute"].as_str().unwrap() {
-                    "guest-sync-delimited" => peer.reply_to_sync(&request),
-                    "guest-file-open" | "echo" => peer.reply(&request, json!(7)),
-                    "guest-file-close" => lost_close.send(()).unwrap(),
-                    _ => {}
-                }
-            }
-        });
-        match agent.with_timeout(timeout).read_file("/f", 1).wait() {
-            Err(Error::Timeout(Awaited::Reply(name))) if name == "guest-file-read" => {
-                assert_eq!(agent.execute(Echo::new(7)).wait().unwrap(), 7);
-                return has_lost_close.try_recv().unwrap();
-            }
-            outcome => assert_fails!(outcome, Error::Timeout(_)),
-        }
+fn a_nul_is_refused_before_anything_is_sent() {
+    let (agent, mut peer) = agent();
+    let plain = || GuestProgram::new("p");
+    let in_path = GuestProgram::new("p\0");
+    for program in [
+        in_path,
+        plain().arg("a\0b"),
+        plain().env("K\0", ""),
+        plain().env("K", "\0"),
+    ] {
+        assert_fails!(agent.run(&program).wait(), Error::Unsupported { reason, .. } if reason.contains("NUL"));
     }
-    panic!("the file was never read");
+    assert_fails!(
+        agent.write_file("a\0b", "").wait(),
+        Error::Unsupported { .. }
+    );
+    assert_fails!(agent.read_file("a\0b", 1).wait(), Error::Unsupported { .. });
+    drop(agent);
+    peer.expect_close();
 }

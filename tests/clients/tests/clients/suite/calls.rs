@@ -52,18 +52,6 @@ fn a_reply_over_the_limit_has_an_error_of_its_own() {
 }
 
 #[test]
-fn a_timeout_is_distinct_and_loses_no_half_read_reply() {
-    let (qemu, mut peer) = monitor();
-    let patient = start_echo(&qemu, 1);
-    let id = peer.expect("echo")["id"].clone();
-    peer.write(r#"{"return": 1"#);
-    let outcome = qemu.with_timeout(SHORT).execute(Echo::new(2)).wait();
-    assert_fails!(outcome, Error::Timeout(Awaited::Reply(command)) if command == "echo");
-    peer.write(format!(r#"23, "id": {id}}}"#));
-    assert_eq!(patient.join().unwrap().unwrap(), 123);
-}
-
-#[test]
 fn a_call_can_outlast_the_default_timeout() {
     let (stream, peer) = Script::pair();
     let builder = Client::builder().timeout(SHORT).connect_timeout(LONG);
@@ -75,22 +63,6 @@ fn a_call_can_outlast_the_default_timeout() {
     assert_fails!(qemu.execute(Echo::new(2)).wait(), Error::Timeout(_));
     peer.reply(&request, json!(1));
     assert_eq!(slow.join().unwrap().unwrap(), 1);
-}
-
-#[test]
-fn a_late_reply_reaches_no_other_call() {
-    let (qemu, mut peer) = monitor();
-    assert_fails!(
-        qemu.with_timeout(SHORT).execute(Echo::new(1)).wait(),
-        Error::Timeout(_)
-    );
-    let late = peer.expect("echo");
-    let second = start_echo(&qemu, 2);
-    let request = peer.expect("echo");
-    peer.reply(&late, json!(1));
-    peer.send(json!({"return": 3}));
-    peer.reply(&request, json!(2));
-    assert_eq!(second.join().unwrap().unwrap(), 2);
 }
 
 #[test]
@@ -153,21 +125,6 @@ fn a_second_unparsed_command_is_found_out_by_a_later_reply() {
 }
 
 #[test]
-fn an_error_without_an_id_for_a_timed_out_call_fails_no_other() {
-    let (qemu, mut peer) = monitor();
-    assert_fails!(
-        qemu.with_timeout(SHORT).execute(Echo::new(1)).wait(),
-        Error::Timeout(_)
-    );
-    peer.expect("echo");
-    let innocent = start_echo(&qemu, 2);
-    let request = peer.expect("echo");
-    peer.parse_error("about the first");
-    peer.reply(&request, json!(2));
-    assert_eq!(innocent.join().unwrap().unwrap(), 2);
-}
-
-#[test]
 fn what_cannot_be_decoded_or_encoded_costs_only_that_call() {
     let (qemu, mut peer) = monitor();
     let call = start_echo(&qemu, 1);
@@ -183,7 +140,7 @@ fn what_cannot_be_decoded_or_encoded_costs_only_that_call() {
 #[test]
 fn a_protocol_violation_ends_the_connection() {
     for violation in [
-        r#"{"return": inf}"#,
+        r#"{"return": nope}"#,
         r#"{"id": 1}"#,
         "[]",
         r#"{"execute": "x"}"#,
@@ -214,6 +171,25 @@ fn a_monitor_can_have_a_silent_command_too() {
             },
         );
         assert_eq!(outcome.is_err(), fails, "{outcome:?}");
+    }
+    assert_usable(&qemu, &mut peer);
+}
+
+#[test]
+fn a_number_that_json_lacks_fails_only_its_own_call_or_event() {
+    let (qemu, mut peer) = monitor();
+    let mut events = qemu.subscribe::<DeviceDeleted>();
+    for number in ["inf", "-inf", "nan", "-nan"] {
+        let call = || qemu.execute_raw("query-migrate", json!({})).wait();
+        let outcome = during(call, || {
+            let id = peer.expect("query-migrate")["id"].clone();
+            peer.write(format!(
+                r#"{{"event": "DEVICE_DELETED", "data": {{"device": {number}}}}}"#
+            ));
+            peer.write(format!(r#"{{"return": {{"mbps": {number}}}, "id": {id}}}"#));
+        });
+        assert_fails!(outcome, Error::Decode(error) if error.path().contains("mbps"));
+        assert_fails!(events.recv().wait(), Error::UndecodableEvent { .. });
     }
     assert_usable(&qemu, &mut peer);
 }

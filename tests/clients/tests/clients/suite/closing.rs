@@ -124,3 +124,15 @@ fn closing_the_client_fails_a_quit_that_is_under_way() {
     );
     assert_fails!(outcome, Error::Closed);
 }
+
+#[test]
+fn quit_is_no_success_on_a_tcp_connection_that_the_peer_has_left() {
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap();
+    let connecting = background(move || Client::builder().timeout(LONG).connect(address).wait());
+    let peer = Script::new(listener.accept().unwrap().0).negotiated();
+    let qemu = connecting.join().unwrap().unwrap();
+    // Not by dropping: a child that another test is starting may hold a copy of the socket.
+    peer.stream().shutdown(Shutdown::Write).unwrap();
+    assert_fails!(qemu.execute(Quit {}).wait(), Error::Closed);
+}

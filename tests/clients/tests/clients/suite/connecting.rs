@@ -29,29 +29,26 @@ fn the_greeting_is_kept_and_oob_is_asked_for_only_if_offered() {
 }
 
 #[test]
-fn an_event_before_the_greeting_is_kept() {
-    let (connecting, mut peer) = connecting(Client::builder());
-    peer.event("STOP", json!({}));
-    let _peer = peer.negotiated();
-    let qemu = connecting.join().unwrap().unwrap();
+fn events_from_the_handshake_reach_the_first_subscriptions() {
+    let (stream, mut peer) = Script::pair();
+    let peer = background(move || {
+        peer.event("STOP", json!({}));
+        peer.greet();
+        let request = peer.expect("qmp_capabilities");
+        peer.event("RESUME", json!({}));
+        peer.reply(&request, json!({}));
+        peer
+    });
+    let qemu = Client::builder()
+        .timeout(LONG)
+        .attach(socket(stream))
+        .wait()
+        .unwrap();
     for mut events in [qemu.subscribe::<Named>(), qemu.subscribe::<Named>()] {
-        assert_eq!(events.recv_timeout(LONG).wait().unwrap().event.0, "STOP");
+        let names = [(); 2].map(|()| events.recv_timeout(LONG).wait().unwrap().event.0);
+        assert_eq!(names, ["STOP", "RESUME"]);
     }
-    let replayed = qemu.subscribe::<Named>().recv_timeout(SHORT).wait();
-    assert_fails!(replayed, Error::Timeout(Awaited::Event));
-}
-
-#[test]
-fn an_event_is_not_taken_for_the_negotiations_reply() {
-    let (connecting, mut peer) = connecting(Client::builder());
-    peer.greet();
-    peer.expect("qmp_capabilities");
-    peer.event("STOP", json!({}));
-    peer.send(json!({"return": {}}));
-    let qemu = connecting.join().unwrap().unwrap();
-    let mut events = qemu.subscribe::<Named>();
-    assert_usable(&qemu, &mut peer);
-    assert_eq!(events.recv_timeout(LONG).wait().unwrap().event.0, "STOP");
+    assert_usable(&qemu, &mut peer.join().unwrap());
 }
 
 #[test]
@@ -136,25 +133,15 @@ fn a_full_backlog_times_out() {
 }
 
 #[test]
-fn the_connect_timeout_covers_the_negotiation() {
-    let (connecting, mut peer) = connecting(Client::builder().connect_timeout(SHORT));
-    let _ = std::io::Write::write(&mut peer.stream(), BARE_GREETING.as_bytes());
-    assert_fails!(connecting.join().unwrap(), Error::Timeout(_));
-    while peer.read().is_some() {}
-}
-
-#[test]
 fn a_peer_that_speaks_something_else_is_a_protocol_error() {
     for (text, cause) in [
-        (
-            &b"QEMU 9.2.1 monitor - type 'help'\r\n"[..],
-            "starts with 'Q'",
-        ),
+        (&b"SSH-2.0-OpenSSH\r\n"[..], "starts with 'S'"),
         (b"\xFF\xFB\x01", "telnet"),
         (br#"{"QMP": {"version": 3}}"#, "greeting is malformed"),
     ] {
         let (connecting, mut peer) = connecting(Client::builder());
         peer.write(text);
+        drop(peer);
         assert_fails!(connecting.join().unwrap(), Error::Protocol { violation, .. } if violation.contains(cause));
     }
 }

@@ -236,3 +236,34 @@ fn iterating_ends_with_the_connection_and_reports_a_fault_once() {
         assert!(next(&mut events).is_none());
     }
 }
+
+#[test]
+fn an_awaited_event_that_does_not_decode_is_the_error_if_no_other_matches() {
+    let (qemu, mut peer) = monitor();
+    let mut events = qemu.subscribe::<DeviceDeleted>();
+    peer.event("DEVICE_DELETED", json!({"device": 5}));
+    peer.device_deleted("fine");
+    assert_eq!(
+        events.wait_for(LONG, |_| true).wait().unwrap().event.device,
+        "fine"
+    );
+    assert_fails!(
+        events.wait_for(SHORT, |_| true).wait(),
+        Error::UndecodableEvent { .. }
+    );
+    assert_fails!(
+        events.wait_for(SHORT, |_| true).wait(),
+        Error::Timeout(Awaited::Event)
+    );
+
+    let call = || {
+        qemu.execute_and_wait(Echo::new(1), |_: &DeviceDeleted| true)
+            .wait()
+    };
+    let outcome = during(call, || {
+        peer.answer("echo", json!(1));
+        peer.event("DEVICE_DELETED", json!({"device": 6}));
+        drop(peer);
+    });
+    assert_fails!(outcome, Error::UndecodableEvent { message, .. } if message.raw_payload().contains('6'));
+}

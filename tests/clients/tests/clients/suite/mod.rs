@@ -1,13 +1,17 @@
 //! What both front ends must do. The parent module supplies the one under test.
 
+mod addresses;
 mod agent;
 mod agent_helpers;
 mod calls;
 mod closing;
 mod connecting;
 mod events;
+mod guest_files;
+mod other_peers;
 mod portable;
 mod real_agent;
+mod real_monitors;
 mod real_qemu;
 mod scheduling;
 

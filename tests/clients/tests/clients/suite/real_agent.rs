@@ -6,15 +6,17 @@ use std::os::unix::net::UnixStream;
 use qapi_schema::{GuestExit, GuestProgram};
 use qapi_test_support::{Peer, installs};
 
+use super::super::STARTS_WITH_NEWEST;
 use super::*;
+use crate::relay::Relay;
 use crate::types::qga::Commands as _;
 
-fn connect(peer: &Peer) -> GuestAgent {
+pub(super) fn connect(peer: &Peer) -> GuestAgent {
     let builder = GuestAgent::builder().timeout(LONG);
     builder.connect(peer.address()).wait().unwrap()
 }
 
-fn for_each_agent(test: impl Fn(&Peer)) {
+pub(super) fn for_each_agent(test: impl Fn(&Peer)) {
     for install in installs() {
         println!("guest agent {}", install.release);
         test(&install.guest_agent());
@@ -113,5 +115,50 @@ fn the_agent_says_what_it_has_enabled() {
             names.map(|name| agent.supports(name).wait().unwrap()),
             [true, false, false]
         );
+    });
+}
+
+#[test]
+fn output_is_truncated_just_when_the_agent_has_cut_it() {
+    for install in installs() {
+        // An old agent marks a cut as a new one marks a fit. The front ends share the new cases.
+        let (length, is_cut) = match (install.version() < (7, 2), STARTS_WITH_NEWEST) {
+            (true, _) | (false, true) => (17_000_000, true),
+            (false, false) => (16 << 20, false),
+        };
+        let peer = install.guest_agent();
+        let program = GuestProgram::new("head").args(["-c", &length.to_string(), "/dev/zero"]);
+        let output = connect(&peer).run(&program).wait().unwrap();
+        assert_eq!((output.stdout.len(), output.truncated), (16 << 20, is_cut));
+    }
+}
+
+/// Runs `call` through a relay that holds the reply to `command`, with a timeout that is short but
+/// lasts until that is sent. Gives its error, with the reply still held.
+pub(super) fn time_out_at(
+    command: &'static str,
+    peer: &Peer,
+    call: impl Fn(&GuestAgent) -> Option<Error>,
+) -> (Error, GuestAgent, Relay) {
+    for timeout in (2..12).map(|doublings| SHORT * (1 << doublings)) {
+        let (stream, relay) = Relay::holding(command, &peer.socket());
+        let agent = GuestAgent::builder().timeout(LONG).attach(socket(stream));
+        let agent = agent.wait().unwrap();
+        let error = call(&agent.with_timeout(timeout)).expect("a timeout");
+        if relay.count(command) > 0 {
+            return (error, agent, relay);
+        }
+        relay.release();
+    }
+    panic!("`{command}` was never sent");
+}
+
+#[test]
+fn a_timeout_while_asking_for_the_status_does_not_claim_that_the_program_runs() {
+    for_each_agent(|peer| {
+        let run = |agent: &GuestAgent| agent.run(&GuestProgram::new("true")).wait().err();
+        let (error, ..) = time_out_at("guest-exec-status", peer, run);
+        assert!(error.to_string().contains("may be lost"), "{error}");
+        assert!(matches!(error, Error::Timeout(Awaited::ExitStatus(_))));
     });
 }

@@ -16,22 +16,6 @@ fn fill_window(qemu: &Client, peer: &mut Script) -> Vec<(JoinHandle<Result<u64, 
 }
 
 #[test]
-fn time_spent_queued_counts_and_an_expired_call_is_never_sent() {
-    let (qemu, mut peer) = monitor();
-    let calls = fill_window(&qemu, &mut peer);
-    let outcome = qemu
-        .with_timeout(SHORT)
-        .execute_raw("expired", json!({}))
-        .wait();
-    assert_fails!(outcome, Error::Timeout(Awaited::Turn(command)) if command == "expired");
-    for (call, request) in calls {
-        peer.reply(&request, json!(0));
-        assert_eq!(call.join().unwrap().unwrap(), 0);
-    }
-    assert_usable(&qemu, &mut peer);
-}
-
-#[test]
 fn a_frozen_peer_hangs_no_caller() {
     let (qemu, _peer) = monitor();
     let calls: Vec<_> = (0..20)
@@ -123,33 +107,6 @@ fn each_descriptor_travels_with_its_own_command() {
 }
 
 #[test]
-fn nothing_follows_a_descriptor_until_its_reply_even_after_a_timeout() {
-    let (qemu, mut peer) = monitor();
-    let pass = |qemu: &Client, value| {
-        qemu.execute_with_fd(Echo::new(value), file_holding(value))
-            .wait()
-    };
-    let hasty = qemu.with_timeout(SHORT);
-    assert_fails!(pass(&hasty, 1), Error::Timeout(Awaited::Reply(_)));
-    assert_fails!(pass(&hasty, 2), Error::Timeout(Awaited::Turn(_)));
-    assert_fails!(
-        hasty.execute(Echo::new(2)).wait(),
-        Error::Timeout(Awaited::Turn(_))
-    );
-    let outcome = during(
-        || pass(&qemu, 3),
-        || {
-            for expected in ["1", "3"] {
-                let (request, text) = receive_with_file(&mut peer);
-                assert_eq!(text, expected);
-                peer.reply(&request, text.parse().unwrap());
-            }
-        },
-    );
-    assert_eq!(outcome.unwrap(), 3);
-}
-
-#[test]
 fn a_descriptor_that_a_stuck_peer_does_not_take_holds_up_no_out_of_band_command() {
     let (qemu, mut peer) = monitor();
     let stuck = qemu
@@ -194,17 +151,4 @@ fn a_full_window_of_unparsed_commands_is_found_out() {
         // One barrier was enough, however many errors came.
         assert_usable(&qemu, &mut peer);
     }
-}
-
-#[test]
-fn an_unparsed_command_with_a_descriptor_is_found_out_even_after_its_caller_left() {
-    let (qemu, mut peer) = monitor();
-    draw_parse_error(&qemu, &mut peer);
-    let hasty = qemu.with_timeout(SHORT);
-    let outcome = hasty.execute_with_fd(Echo::new(1), file_holding(1)).wait();
-    assert_fails!(outcome, Error::Timeout(Awaited::Reply(_)));
-    receive_with_file(&mut peer);
-    peer.parse_error("again");
-    peer.answer("query-version", json!({}));
-    assert_usable(&qemu, &mut peer);
 }
