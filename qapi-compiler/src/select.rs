@@ -1,6 +1,6 @@
 //! `only`: cuts each version down to some commands, events and types, and the types that they reach.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::{Error, Fault, Faults, nearest};
 use crate::merge::follow_roots;
@@ -28,15 +28,8 @@ pub(crate) fn select(
     let messages: BTreeSet<_> = models.iter().flat_map(message_names).collect();
     let is_for_types = |pattern: &&String| !messages.iter().any(|name| matches(pattern, name));
     let for_types: Vec<_> = patterns.iter().filter(is_for_types).collect();
-    if !for_types.is_empty() {
-        let mut whole = whole_models(inputs)?;
-        pick_types(&mut whole, &for_types, elsewhere)?;
-        for (model, roots) in models
-            .iter_mut()
-            .zip(follow_roots(&versions(inputs, whole)))
-        {
-            model.roots = roots;
-        }
+    for (model, roots) in models.iter_mut().zip(roots(inputs, &for_types, elsewhere)?) {
+        model.roots = roots;
     }
     for (model, input) in models.iter_mut().zip(inputs) {
         add_reached_types(model, &*input.definitions)?;
@@ -65,6 +58,28 @@ fn message_names(model: &Model) -> impl Iterator<Item = &str> {
         .keys()
         .chain(model.events.keys())
         .map(String::as_str)
+}
+
+/// The [`Model::roots`] of each input.
+fn roots(
+    inputs: &[Input<'_>],
+    patterns: &[&String],
+    elsewhere: Elsewhere<'_>,
+) -> Result<Vec<BTreeMap<String, String>>, Error> {
+    // Reading every version whole takes far longer than a small binding does. It is needless for
+    // names that all versions have.
+    let mut roots = BTreeMap::new();
+    for &name in patterns {
+        for input in inputs {
+            if input.definitions.type_def(name)?.is_none() {
+                let mut whole = whole_models(inputs)?;
+                pick_types(&mut whole, patterns, elsewhere)?;
+                return Ok(follow_roots(&versions(inputs, whole)));
+            }
+        }
+        roots.insert(name.clone(), name.clone());
+    }
+    Ok(vec![roots; inputs.len()])
 }
 
 /// Makes the types that `patterns` match roots of the `whole` models.
