@@ -8,6 +8,7 @@ mod invocation;
 mod mapping;
 mod scenarios;
 mod strict;
+mod widening;
 
 use std::fmt::Debug;
 
