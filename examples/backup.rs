@@ -1,70 +1,54 @@
-//! Backs up a disk in a QEMU of its own, with a progress bar.
+//! Makes a full backup of a disk and then an incremental one, in a QEMU of its own.
 //!
-//! `cargo run --example backup`
+//! `cargo run --features vm --example backup`; set `QEMU` to use another binary.
 
-mod common;
-
-use std::time::Duration;
-
-use qapi_schema::Error;
-use qmp::{BlockdevOptions, BlockdevOptionsBranch, BlockdevOptionsFile, MirrorSyncMode};
-use qmp::{Commands as _, commands, events};
-use tempfile::NamedTempFile;
+use indicatif::ProgressBar;
+use qapi_schema::blocking::{Client, Job, Vm};
+use qapi_schema::{JobError, Launch};
+use qmp::MirrorSyncMode::{Full, Incremental};
+use qmp::{BlockdevOptionsFile, Commands as _, blockdev_options, commands::BlockdevBackup};
 
 mod qmp {
-    qapi_schema::qapi_schema!(
-        qmp = "5.2"..="11.1",
-        only = [
-            "blockdev-add",
-            "blockdev-backup",
-            "query-jobs",
-            "BLOCK_JOB_COMPLETED"
-        ]
-    );
+    qapi_schema::qapi_schema!(qmp = "5.2"..="11.1", only = ["block*", "human-monitor-*"]);
 }
 
-const SIZE: usize = 32 << 20;
-
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (_process, qemu) = common::start_qemu(&["-machine", "none"])?;
-    let (disk, copy) = (NamedTempFile::new()?, NamedTempFile::new()?);
-    std::fs::write(&disk, vec![0xA5; SIZE])?;
-    copy.as_file().set_len(SIZE as u64)?;
-    for (name, image) in [("disk", &disk), ("copy", &copy)] {
-        let file = BlockdevOptionsFile::new(image.path().to_string_lossy());
-        qemu.blockdev_add(
-            BlockdevOptions::new(BlockdevOptionsBranch::File(file)).with_node_name(name),
-        )?;
+    let folder = tempfile::tempdir()?;
+    let program = std::env::var("QEMU").unwrap_or("qemu-system-x86_64".into());
+    let mut launch = Launch::new(program).args(["-machine", "none", "-display", "none"]);
+    let (disk, copy) = (folder.path().join("disk"), folder.path().join("copy"));
+    for (name, path, byte) in [("disk", &disk, 0xA5), ("copy", &copy, 0)] {
+        std::fs::write(path, vec![byte; 32 << 20])?;
+        let node = blockdev_options::file(BlockdevOptionsFile::new(path.to_string_lossy()));
+        launch = launch.option("-blockdev", &node.with_node_name(name));
     }
+    let vm = Vm::start(&launch)?;
+    let qemu = vm.client();
 
-    // Subscribe first: a short job can end before the reply that starts it.
-    let mut completions = qemu.subscribe::<events::BlockJobCompleted>();
-    let backup = commands::BlockdevBackup::new("disk", MirrorSyncMode::Full, "copy");
+    // The bitmap records which parts of the disk are written from now on.
+    qemu.block_dirty_bitmap_add("disk", "changes")?;
     // Slowed down, so that there is something to watch.
-    qemu.execute(backup.with_job_id("backup").with_speed(20 << 20))?;
+    let full = BlockdevBackup::new("disk", Full, "copy").with_speed(20 << 20);
+    println!("full backup: {} bytes", run(qemu, full)?);
 
-    let completed = loop {
-        match completions.wait_for(Duration::from_millis(100), |job| job.device == "backup") {
-            Err(Error::Timeout(_)) => {}
-            completed => break completed?.event,
-        }
-        if let Some(job) = qemu.query_jobs()?.iter().find(|job| job.id == "backup") {
-            draw(job.current_progress, job.total_progress);
-        }
-    };
-    draw(completed.offset, completed.len);
-    eprintln!();
-    if let Some(error) = completed.error {
-        return Err(error.into());
-    }
-    if std::fs::read(&copy)? != std::fs::read(&disk)? {
+    // This stands in for a guest that writes to its disk.
+    qemu.human_monitor_command(r#"qemu-io disk "write -P 7 8M 4M""#)?;
+    let changes = BlockdevBackup::new("disk", Incremental, "copy").with_bitmap("changes");
+    println!("incremental backup: {} bytes", run(qemu, changes)?);
+
+    if std::fs::read(disk)? != std::fs::read(copy)? {
         return Err("the copy differs from the disk".into());
     }
-    println!("backed up {} bytes", completed.len);
     Ok(())
 }
 
-fn draw(done: i64, total: i64) {
-    let percent = done * 100 / total.max(1);
-    eprint!("\r[{:<50}] {percent:3}%", "#".repeat(percent as usize / 2));
+/// Runs a backup with a progress bar, and returns how many bytes it copied.
+fn run(qemu: &Client, backup: BlockdevBackup) -> Result<u64, JobError> {
+    let bar = ProgressBar::no_length();
+    Job::start(qemu, backup)?.wait(|progress| {
+        bar.set_length(progress.total);
+        bar.set_position(progress.done);
+    })?;
+    bar.finish();
+    Ok(bar.position())
 }

@@ -43,13 +43,21 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `tokio` | The module `tokio`, with async twins of everything in [`blocking`] |
+//! | `vm` | `Launch`; and `Vm`, `Job`, `Migration` and `unplug` in both front ends. They start QEMU, and see long operations through |
 //! | `qemu-10-0`, and so on for each release | The module `v10_0`, with the whole bindings `qmp`, `qga` and `qsd` |
 
+pub mod blocking;
 #[cfg(doctest)]
 mod manual;
+#[cfg(feature = "tokio")]
+pub mod tokio;
 
 pub use qapi_core::*;
 pub use qapi_rpc::*;
+#[cfg(feature = "vm")]
+pub use qapi_vm::{Cancellation, JobError, Progress, UnplugError};
+#[cfg(all(feature = "vm", unix))]
+pub use qapi_vm::{EndedBy, Launch, MigrationError, VmError, VmExit};
 
 #[doc(no_inline)]
 pub use qapi_core::serde_json;

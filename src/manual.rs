@@ -6,6 +6,10 @@ struct Clients;
 #[doc = include_str!("../docs/guest-agent.md")]
 struct GuestAgent;
 
+#[cfg(all(feature = "vm", unix))]
+#[doc = include_str!("../docs/machines.md")]
+struct Machines;
+
 #[doc = include_str!("../docs/mock.md")]
 struct Mock;
 

@@ -1,0 +1,79 @@
+//! The QEMU that sends a guest.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use qapi_rpc::Error;
+use qapi_rpc::portable::Client;
+
+use super::verdict::Sending;
+use super::{PATIENCE, set_capabilities};
+use crate::Progress;
+use crate::qmp::{Commands as _, MigrationStatus, RunState};
+use crate::waiting::Deadline;
+
+/// No event tells when the source has left `finish-migrate`, which takes about this long.
+const SETTLING_INTERVAL: Duration = Duration::from_millis(5);
+
+#[derive(Debug)]
+pub(super) struct Source {
+    pub(super) qemu: Client,
+    /// Whether the guest ran until the migration paused it.
+    was_running: AtomicBool,
+}
+
+impl Source {
+    pub(super) async fn prepare(qemu: Client, has_return_path: bool) -> Result<Self, Error> {
+        let was_running = qemu.query_status().await?.running.into();
+        set_capabilities(&qemu, has_return_path).await?;
+        Ok(Self { qemu, was_running })
+    }
+
+    pub(super) fn was_running(&self) -> bool {
+        self.was_running.load(Relaxed)
+    }
+
+    pub(super) async fn look(
+        &self,
+        deadline: &Deadline,
+    ) -> Result<(Sending, Option<Progress>), Error> {
+        match self.ask(&deadline.limit(&self.qemu)).await {
+            Err(error) if matches!(error, Error::Closed) || self.qemu.is_closed() => {
+                Ok((Sending::Unreachable, None))
+            }
+            answer => answer,
+        }
+    }
+
+    async fn ask(&self, qemu: &Client) -> Result<(Sending, Option<Progress>), Error> {
+        let info = qemu.query_migrate().await?;
+        let progress =
+            (info.ram).map(|ram| Progress::new(ram.total.saturating_sub(ram.remaining), ram.total));
+        let sending = match info.status {
+            Some(MigrationStatus::Completed) => Sending::Completed,
+            Some(MigrationStatus::Failed) => Sending::Failed(info.error_desc),
+            Some(MigrationStatus::Cancelled) => Sending::Cancelled,
+            Some(MigrationStatus::PostcopyPaused) => Sending::Split,
+            _ => Sending::Active,
+        };
+
+        // QEMU reports the end before it has resumed the guest or parked it.
+        let patience = Deadline::after(PATIENCE, qemu);
+        while self.run_state(qemu).await? == RunState::FinishMigrate
+            && !matches!(sending, Sending::Active | Sending::Split)
+            && !patience.has_passed()
+        {
+            qemu.sleep(SETTLING_INTERVAL).await;
+        }
+        Ok((sending, progress))
+    }
+
+    /// It also notes if the user has paused or resumed the guest since the start.
+    async fn run_state(&self, qemu: &Client) -> Result<RunState, Error> {
+        let state = qemu.query_status().await?.status;
+        if matches!(state, RunState::Running | RunState::Paused) {
+            self.was_running.store(state == RunState::Running, Relaxed);
+        }
+        Ok(state)
+    }
+}

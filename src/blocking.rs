@@ -1,0 +1,9 @@
+//! Front ends that block the calling thread.
+
+pub use qapi_rpc::blocking::{
+    Channel, Client, GuestAgent, ListenerRef, Server, Subscription, Transport,
+};
+#[cfg(feature = "vm")]
+pub use qapi_vm::blocking::{Job, unplug};
+#[cfg(all(feature = "vm", unix))]
+pub use qapi_vm::blocking::{Migration, Vm};
