@@ -1,7 +1,7 @@
 //! Front ends that block the calling thread.
 
 pub use qapi_rpc::blocking::{
-    Channel, Client, GuestAgent, ListenerRef, Server, Subscription, Transport,
+    Channel, Client, GuestAgent, GuestFile, ListenerRef, Server, Subscription, Transport,
 };
 #[cfg(feature = "vm")]
 pub use qapi_vm::blocking::{Job, unplug};

@@ -1,7 +1,7 @@
 //! Front ends for the tokio runtime, which must have its I/O and time drivers enabled.
 
 pub use qapi_rpc::tokio::{
-    Call, Channel, Client, GuestAgent, ListenerRef, Server, Subscription, Transport,
+    Call, Channel, Client, GuestAgent, GuestFile, ListenerRef, Server, Subscription, Transport,
 };
 #[cfg(feature = "vm")]
 pub use qapi_vm::tokio::{Job, unplug};
