@@ -3,8 +3,7 @@
 use std::fmt::{self, DebugStruct, Formatter};
 
 use crate::JsonMap;
-use crate::encode::{Output, View};
-use crate::wire::{Object, Wire, enum_index};
+use crate::codec::{Object, Output, View, Wire, enum_index};
 
 /// Formats an enum, given the names of its `variants` in the order of `values`.
 pub fn debug_enum<T: Wire>(

@@ -8,7 +8,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::characters::is_noncharacter;
-use crate::encode::{write_object, write_string};
+use crate::codec::{write_object, write_string};
 use crate::{Command, CommandError, Greeting, Timestamp};
 
 /// A value cannot be sent.

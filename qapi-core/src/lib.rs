@@ -15,9 +15,8 @@
 //! ```
 
 mod characters;
+mod codec;
 mod debug;
-mod decode;
-mod encode;
 // For this project's transports. Users have `Channel`.
 #[doc(hidden)]
 pub mod envelope;
@@ -33,7 +32,6 @@ mod text;
 mod traits;
 mod values;
 mod version;
-mod wire;
 
 pub use envelope::EncodeError;
 pub use error::DecodeError;
@@ -52,11 +50,12 @@ pub use version::{ParseVersionError, Version};
 /// What generated code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::codec::{
+        Input, JsonKind, Members, Object, Output, View, Wire, any_event, any_message, deserialize,
+        enum_name, parse_enum, serialize,
+    };
     pub use crate::debug::{debug_enum, debug_struct};
-    pub use crate::decode::{Input, JsonKind, Members, any_event, any_message, deserialize};
-    pub use crate::encode::{Output, View, serialize};
     pub use crate::release::{Span, releases};
-    pub use crate::wire::{Object, Wire, enum_name, parse_enum};
     pub use crate::*;
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
     pub use serde_json::Value;

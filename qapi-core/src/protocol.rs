@@ -4,9 +4,7 @@ use std::fmt;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::Version;
-use crate::decode::{Input, Members};
-use crate::encode::{Output, View};
-use crate::wire::{Object, Wire, enum_name, serde_by_wire};
+use crate::codec::{Input, Members, Object, Output, View, Wire, enum_name, serde_by_wire};
 
 /// What a QMP server says first: the value of the `QMP` member.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -25,7 +25,7 @@ pub trait Command: Serialize {
 
     /// Lets a generated command be written without serde.
     #[doc(hidden)]
-    fn as_object(&self) -> Option<&dyn crate::wire::Object> {
+    fn as_object(&self) -> Option<&dyn crate::codec::Object> {
         None
     }
 

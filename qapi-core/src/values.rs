@@ -1,8 +1,6 @@
 //! Values that every binding shares.
 
-use crate::decode::{Input, Members};
-use crate::encode::View;
-use crate::wire::{Object, Wire, serde_by_wire};
+use crate::codec::{Input, Members, Object, View, Wire, serde_by_wire};
 
 /// JSON members that the schema does not describe.
 pub type JsonMap = serde_json::Map<String, serde_json::Value>;

@@ -4,10 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::Release;
-use crate::decode::Members;
-use crate::encode::Output;
+use crate::codec::{Members, Object, Output, serde_by_wire};
 use crate::text::excerpt;
-use crate::wire::{Object, serde_by_wire};
 
 /// A peer's version, such as 10.0.2.
 ///

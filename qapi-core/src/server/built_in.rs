@@ -2,10 +2,8 @@
 
 use super::call::arguments;
 use super::{Outcome, Reply, encode_return};
-use crate::decode::{Input, Members};
-use crate::encode::{Output, View};
+use crate::codec::{Input, Members, Object, Output, View, Wire, serde_by_wire};
 use crate::envelope::write_raw_return;
-use crate::wire::{Object, Wire, serde_by_wire};
 use crate::{Empty, Message, Version};
 
 /// Ends negotiation.

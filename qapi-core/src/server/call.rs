@@ -7,8 +7,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Context, Reply, excerpt, not_found};
+use crate::codec::Wire;
 use crate::envelope::write_return;
-use crate::wire::Wire;
 use crate::{Command, CommandError, Message, MessageKind};
 
 /// The encoded reply, or `None` from a command that answers only when it fails.

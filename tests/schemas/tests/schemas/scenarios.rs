@@ -28,12 +28,12 @@ mod old_qmp {
 use qmp::*;
 
 #[test]
-fn r1_every_tag_value_is_a_variant() {
+fn every_tag_value_is_a_variant() {
     assert_eq!(round_trip::<Plain>(r#"{"k": "b"}"#), Plain::B);
 }
 
 #[test]
-fn r1_a_decode_error_names_the_command_the_path_and_the_value() {
+fn a_decode_error_names_the_command_the_path_and_the_value() {
     /// The command as a peer with another idea of it sees it.
     #[derive(Debug, PartialEq, serde::Serialize, serde::Deserialize)]
     struct List {}
@@ -55,7 +55,7 @@ fn r1_a_decode_error_names_the_command_the_path_and_the_value() {
 }
 
 #[test]
-fn r2_integers_have_64_bits() {
+fn integers_have_64_bits() {
     let numbers: Numbers = round_trip(r#"{"n": 5000000000, "size": 18446744073709551615}"#);
     assert_eq!(
         (numbers.n, numbers.size),
@@ -68,7 +68,7 @@ fn r2_integers_have_64_bits() {
 }
 
 #[test]
-fn r4_tag_base_and_branch_are_one_flat_object() {
+fn tag_base_and_branch_are_one_flat_object() {
     let memory = ObjectOptionsBranch::MemoryBackendRam(MemoryBackendProperties::new(4096));
     let command = commands::ObjectAdd::new(ObjectOptions::new(memory, "m"));
     assert_eq!(
@@ -78,7 +78,7 @@ fn r4_tag_base_and_branch_are_one_flat_object() {
 }
 
 #[test]
-fn r5_recursive_unions_round_trip() {
+fn recursive_unions_round_trip() {
     let options: BlockdevOptions =
         round_trip(r#"{"driver": "raw", "node-name": "n", "file": {"driver": "null-co"}}"#);
     assert_eq!(options.driver.tag(), "raw");
@@ -86,7 +86,7 @@ fn r5_recursive_unions_round_trip() {
 }
 
 #[test]
-fn r6_both_forms_of_an_alternate_are_easy_to_build() {
+fn both_forms_of_an_alternate_are_easy_to_build() {
     let by_name = BlockdevOptionsRaw::new("disk0");
     assert_eq!(to_value(by_name).unwrap(), json!({"file": "disk0"}));
     let file = BlockdevOptionsBranch::File(BlockdevOptionsFile::new("disk.img"));
@@ -98,7 +98,7 @@ fn r6_both_forms_of_an_alternate_are_easy_to_build() {
 }
 
 #[test]
-fn r7_extra_members_keep_their_json_type() {
+fn extra_members_keep_their_json_type() {
     let built = commands::DeviceAdd::new("virtio-net-pci")
         .with_id("n")
         .with_extra("bootindex", 2)
@@ -119,7 +119,7 @@ fn r7_extra_members_keep_their_json_type() {
 
 /// `tests/ui/deprecated.rs` has the warning.
 #[test]
-fn r8_the_wire_shape_follows_the_chosen_schema() {
+fn the_wire_shape_follows_the_chosen_schema() {
     let nested = old_qmp::commands::ObjectAdd::new("memory-backend-ram", "m")
         .with_props(json!({"size": 4096}));
     let nested = to_value(nested).unwrap();
@@ -134,7 +134,7 @@ fn r8_the_wire_shape_follows_the_chosen_schema() {
 }
 
 #[test]
-fn r9_an_unset_optional_member_is_left_out() {
+fn an_unset_optional_member_is_left_out() {
     assert_eq!(
         to_value(commands::Migrate::new().with_uri("fd:m")).unwrap(),
         json!({"uri": "fd:m"})
@@ -142,7 +142,7 @@ fn r9_an_unset_optional_member_is_left_out() {
 }
 
 #[test]
-fn r10_absent_null_and_a_value_are_three_states() {
+fn absent_null_and_a_value_are_three_states() {
     assert_eq!(round_trip::<Holder>("{}").b, None);
     assert_eq!(
         round_trip::<Holder>(r#"{"b": null}"#).b,
@@ -163,7 +163,7 @@ fn r10_absent_null_and_a_value_are_three_states() {
 }
 
 #[test]
-fn r11_conditional_deprecated_and_unstable_members_may_be_missing() {
+fn conditional_deprecated_and_unstable_members_may_be_missing() {
     assert_eq!(round_trip::<Built>("{}"), Built::default());
     assert_eq!(
         round_trip::<Built>(r#"{"m": 1, "raw": 2}"#),
@@ -172,12 +172,12 @@ fn r11_conditional_deprecated_and_unstable_members_may_be_missing() {
 }
 
 #[test]
-fn r12_feature_names_are_open() {
+fn feature_names_are_open() {
     assert_eq!(small::commands::List::NAME, "list");
 }
 
 #[test]
-fn r13_unknown_enum_values_and_tags_are_kept() {
+fn unknown_enum_values_and_tags_are_kept() {
     let text = r#"{"event": "SHUTDOWN", "data": {"guest": true, "reason": "new-cause"}, "timestamp": {"seconds": 1, "microseconds": 2}}"#;
     let message = Message::parse(text.as_bytes()).unwrap();
     let event: events::Shutdown = round_trip(message.raw_payload());

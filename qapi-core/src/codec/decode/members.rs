@@ -1,9 +1,9 @@
 //! Finds the members of one object by name, in whatever order they came.
 
 use super::Input;
+use crate::codec::{Object, Wire};
 use crate::tape::{Strictness, kind};
 use crate::text::Suggestion;
-use crate::wire::{Object, Wire};
 use crate::{JsonMap, UnrecognizedBranch};
 
 /// The size of the hash table: the bits of a `u64`.

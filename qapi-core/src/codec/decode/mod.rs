@@ -11,9 +11,9 @@ use serde::de::Deserializer;
 pub use input::{Input, JsonKind};
 pub use members::Members;
 
+use crate::codec::Wire;
 use crate::strict::ambient_strictness;
 use crate::tape::{self, Cursor, Strictness, Tape, TapeBuf};
-use crate::wire::Wire;
 use crate::{DecodeError, Message, UnrecognizedMessage};
 
 /// One run of decoding, which keeps its first fault.

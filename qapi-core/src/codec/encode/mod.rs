@@ -8,7 +8,7 @@ use serde_json::Value;
 pub(crate) use json::{write_object, write_string};
 
 use crate::JsonMap;
-use crate::wire::{Object, Wire};
+use crate::codec::{Object, Wire};
 
 /// A value as JSON, one level deep.
 #[allow(missing_docs)]

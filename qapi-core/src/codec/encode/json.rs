@@ -1,14 +1,15 @@
 //! From generated types straight to JSON, which is how commands are sent.
 //!
-//! Unlike serde_json, this knows that the schema's names need no escaping.
+//! The path through serde_json writes the same bytes. This one knows that the schema's names need
+//! no escaping, which wins back what the `dyn` call for each member costs.
 
 use serde::ser::Error as _;
 use serde_json::{Error, Value};
 
 use super::{Output, View, refuse_repeats};
 use crate::JsonMap;
+use crate::codec::Object;
 use crate::tape::plain_prefix;
-use crate::wire::Object;
 
 /// Appends `object` to `buffer`.
 pub(crate) fn write_object(buffer: &mut Vec<u8>, object: &dyn Object) -> Result<(), Error> {

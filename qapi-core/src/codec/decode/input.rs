@@ -5,9 +5,10 @@ use std::fmt;
 use serde_json::Value;
 
 use super::Decoder;
+use crate::codec::Wire;
+use crate::codec::enums::enum_value;
 use crate::tape::{Token, kind};
 use crate::text::{Suggestion, excerpt};
-use crate::wire::{Wire, enum_value};
 use crate::{JsonMap, UnrecognizedMessage};
 
 /// A value waiting to be decoded. Each reader gives a placeholder after recording a fault.
