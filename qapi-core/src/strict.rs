@@ -55,7 +55,7 @@ impl<'de, T: DeserializeOwned> Deserialize<'de> for Strict<T> {
         tape::read_next(
             deserializer,
             &mut TapeBuf::default(),
-            Strictness::Config,
+            || Strictness::Config,
             read,
         )
         .map(Self)

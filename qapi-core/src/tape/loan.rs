@@ -38,11 +38,11 @@ pub(super) const LOAN: &str = "$qapi::private::Tape";
 pub(crate) fn read_next<'de, T, D: Deserializer<'de>>(
     deserializer: D,
     buffer: &mut TapeBuf,
-    strictness: Strictness,
+    strictness: fn() -> Strictness,
     read: impl FnOnce(Cursor<'_>) -> Result<T, DecodeError>,
 ) -> Result<T, D::Error> {
     let lent = borrow(deserializer, buffer)?;
-    let cursor = lent.unwrap_or_else(|| buffer.value("", 0).root(strictness));
+    let cursor = lent.unwrap_or_else(|| buffer.value("", 0).root(strictness()));
     read(cursor).map_err(|error| match lent {
         Some(_) => relay(&error),
         None => Error::custom(error),

@@ -12,7 +12,7 @@ mod parse;
 
 pub(crate) use deserializer::to_type;
 pub(crate) use loan::read_next;
-pub(crate) use parse::{Parser, Syntax, plain_prefix};
+pub(crate) use parse::{Parser, Syntax};
 
 use crate::error::DecodeError;
 use crate::text::excerpt;
@@ -125,8 +125,9 @@ impl Token {
 
     #[inline]
     fn at(tokens: &[u8], index: u32) -> Self {
-        let start = (index as usize).saturating_mul(TOKEN_SIZE);
-        match tokens.get(start..start.saturating_add(TOKEN_SIZE)) {
+        // Where `usize` has 32 bits, an index that stands for no token wraps to the very end.
+        let start = (index as usize).wrapping_mul(TOKEN_SIZE);
+        match tokens.get(start..start.wrapping_add(TOKEN_SIZE)) {
             Some(&[a, b, c, d, e, f, g, h, i, j, k, l]) => Self::with_bits(
                 u32::from_ne_bytes([a, b, c, d]),
                 u64::from_ne_bytes([e, f, g, h, i, j, k, l]),
@@ -254,16 +255,35 @@ impl<'a> Tape<'a> {
     /// The same as bytes, which is quicker where the name is only compared.
     #[inline]
     pub fn key_bytes(&self, index: u32) -> &'a [u8] {
-        let token = self.token(index.wrapping_sub(1));
+        self.string_bytes(self.token(index.wrapping_sub(1)))
+    }
+
+    #[inline]
+    fn string_bytes(&self, token: Token) -> &'a [u8] {
+        let range = token.low as usize..token.high as usize;
         let source = if token.kind == kind::STRING {
             self.text
         } else {
             self.strings
         };
-        source
-            .as_bytes()
-            .get(token.low as usize..token.high as usize)
-            .unwrap_or_default()
+        source.as_bytes().get(range).unwrap_or_default()
+    }
+
+    /// The names of an object's members as bytes, each with the index of its value.
+    #[inline]
+    pub fn members(self, object: u32) -> impl Iterator<Item = (&'a [u8], u32)> {
+        let (mut next, end) = (object + 1, object + self.token(object).span());
+        let tokens = self
+            .tokens
+            .get(..end as usize * TOKEN_SIZE)
+            .unwrap_or_default();
+        std::iter::from_fn(move || {
+            let start = next as usize * TOKEN_SIZE;
+            let pair = tokens.get(start..start + 2 * TOKEN_SIZE)?;
+            let value = next + 1;
+            next = value + Token::at(pair, 1).span();
+            Some((self.string_bytes(Token::at(pair, 0)), value))
+        })
     }
 
     /// The indices of an array's elements or of an object's values.

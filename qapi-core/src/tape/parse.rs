@@ -1,7 +1,7 @@
 //! From JSON text to a tape, in one pass and without recursion.
 
 use super::{MAX_MESSAGE_DEPTH, TapeBuf, Token, kind};
-use crate::characters::unescape;
+use crate::characters::{plain_prefix, unescape};
 
 /// Why text is not acceptable JSON.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,14 +54,21 @@ impl<'a> Parser<'a> {
 
     /// The first byte from `at` on that is not white space, and its offset.
     #[inline(always)]
-    pub fn peek(&self, mut at: usize) -> (u8, usize) {
-        loop {
-            let byte = self.byte(at);
-            if byte > b' ' || !matches!(byte, b' ' | b'\n' | b'\r' | b'\t') {
-                return (byte, at);
-            }
+    pub fn peek(&self, at: usize) -> (u8, usize) {
+        match self.byte(at) {
+            byte @ b'!'.. => (byte, at),
+            _ => self.skip_white_space(at),
+        }
+    }
+
+    /// Apart from [`Self::peek`], since a loop there slows down all that follows it.
+    #[cold]
+    #[inline(never)]
+    fn skip_white_space(&self, mut at: usize) -> (u8, usize) {
+        while matches!(self.byte(at), b' ' | b'\n' | b'\r' | b'\t') {
             at += 1;
         }
+        (self.byte(at), at)
     }
 
     /// Reads a member's name and its colon.
@@ -298,26 +305,4 @@ fn closed_by(closer: u8) -> u32 {
     } else {
         kind::ARRAY
     }
-}
-
-/// The offset from `at` on of the next quote, backslash or control character, or the end of the text.
-#[inline(always)]
-pub(crate) fn plain_prefix(bytes: &[u8], mut at: usize) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
-        // Subtracting sets a byte's top bit where it was below the subtrahend. XOR with 2
-        // moves the quote to just above the control characters, so one test finds both.
-        let word = u64::from_le_bytes(*chunk);
-        let quote_or_control = (word ^ (ONES * 2)).wrapping_sub(ONES * 0x21);
-        let backslash = (word ^ (ONES * u64::from(b'\\'))).wrapping_sub(ONES);
-        let found = (quote_or_control | backslash) & !word & (ONES << 7);
-        if found != 0 {
-            return at + found.trailing_zeros() as usize / 8;
-        }
-        at += 8;
-    }
-    while !matches!(bytes.get(at).unwrap_or(&0), b'"' | b'\\' | 0..0x20) {
-        at += 1;
-    }
-    at
 }

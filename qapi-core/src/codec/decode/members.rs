@@ -16,17 +16,40 @@ const MOST_HASHED: usize = 48;
 /// An object being decoded. A struct, its union and the branch each take their members from it.
 pub struct Members<'a> {
     object: Input<'a>,
-    /// Where each member's value lies on the tape, by the hash of its name.
+    /// Where each member's value lies on the tape, by the hash of its name. Zero is a free slot.
     slots: [u32; SLOTS],
     /// The slots in use, and those of them that were read, one bit each.
     filled: u64,
     taken: u64,
+    /// Kept apart, so that the usual object need not set it up or drop it.
+    rare: Option<Box<Rare>>,
+}
+
+/// What only a huge object, strict decoding or a fault needs.
+#[derive(Default)]
+struct Rare {
     /// For an object too large to hash: its values that are not read yet. Zero marks a read one.
     unhashed: Vec<u32>,
-    /// In strict decoding, the names that were looked for in vain. A typo stands for one of them.
+    /// The names that were looked for in vain. A typo stands for one of them.
     absent: Vec<&'static str>,
     /// The required member whose absence is the decoder's fault.
     missing: Option<&'static str>,
+}
+
+/// The same as `==`, without the call to `memcmp` that costs more than comparing a short name.
+#[inline(always)]
+fn is_same(a: &[u8], b: &[u8]) -> bool {
+    #[inline(always)]
+    fn same_ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a[..N] == b[..N] && a[a.len() - N..] == b[b.len() - N..]
+    }
+    match a.len() {
+        length if length != b.len() => false,
+        4..=8 => same_ends::<4>(a, b),
+        9..=16 => same_ends::<8>(a, b),
+        17..=32 => same_ends::<16>(a, b),
+        _ => a.iter().eq(b),
+    }
 }
 
 #[inline(always)]
@@ -46,14 +69,15 @@ impl<'a> Members<'a> {
             slots: [0; SLOTS],
             filled: 0,
             taken: 0,
-            unhashed: Vec::new(),
-            absent: Vec::new(),
-            missing: None,
+            rare: None,
         }
     }
 
     pub(crate) fn index(&mut self) {
         let tape = &self.object.decoder.tape;
+        if self.object.decoder.is_strict() {
+            self.rare();
+        }
         match self.object.token().kind {
             kind::OBJECT => {}
             // Arguments and event data may be left out; anything else absent has failed already.
@@ -62,18 +86,14 @@ impl<'a> Members<'a> {
         }
         let values = tape.children(self.object.at);
         if values.len() > MOST_HASHED {
-            self.unhashed = values.collect();
+            self.rare().unhashed = values.collect();
             return;
         }
         let mut filled = 0_u64;
-        for value in values {
-            let name = tape.key_bytes(value);
+        for (name, value) in tape.members(self.object.at) {
             let mut slot = home_slot(name);
-            while filled & (1 << slot) != 0 {
-                if tape.key_bytes(self.slots[slot]) == name {
-                    self.object.moved_to(value).repeated();
-                }
-                slot = (slot + 1) % SLOTS;
+            if self.slots[slot] != 0 {
+                slot = self.next_free_slot(slot, value);
             }
             filled |= 1 << slot;
             self.slots[slot] = value;
@@ -81,38 +101,77 @@ impl<'a> Members<'a> {
         self.filled = filled;
     }
 
-    /// Finds a member that is not read yet, and marks it as read.
+    /// Finds room for `value` past a `slot` that is taken, and notes if its name is there already.
+    #[inline(never)]
+    fn next_free_slot(&self, mut slot: usize, value: u32) -> usize {
+        let tape = &self.object.decoder.tape;
+        while self.slots[slot % SLOTS] != 0 {
+            if tape.key_bytes(self.slots[slot % SLOTS]) == tape.key_bytes(value) {
+                self.object.moved_to(value).repeated();
+            }
+            slot += 1;
+        }
+        slot % SLOTS
+    }
+
+    #[cold]
+    fn rare(&mut self) -> &mut Rare {
+        self.rare.get_or_insert_default()
+    }
+
+    /// Finds a member that is not read yet, and marks it as read. Once this is inlined, the slot
+    /// is a constant, and an absent member usually costs the test of one bit.
     #[inline]
     fn take(&mut self, name: &'static str) -> Option<Input<'a>> {
-        let mut slot = home_slot(name.as_bytes());
-        while self.filled & (1 << slot) != 0 {
-            let value = self.slots[slot];
-            if self.object.decoder.tape.key_bytes(value) == name.as_bytes() {
-                self.taken |= 1 << slot;
-                return Some(self.object.moved_to(value));
-            }
-            slot = (slot + 1) % SLOTS;
-        }
-        if self.unhashed.is_empty() && !self.object.decoder.is_strict() {
+        let slot = home_slot(name.as_bytes());
+        if self.filled & (1 << slot) == 0 && self.rare.is_none() {
             return None;
         }
-        self.take_unhashed(name)
+        self.search(name, slot).map(|at| self.object.moved_to(at))
+    }
+
+    /// Tries the name's own slot, which usually has it. A loop here would double the cost of that.
+    fn search(&mut self, name: &'static str, slot: usize) -> Option<u32> {
+        self.take_from(slot % SLOTS, name)
+            .or_else(|| self.search_past(name, slot))
+    }
+
+    #[inline(never)]
+    fn search_past(&mut self, name: &'static str, mut slot: usize) -> Option<u32> {
+        while self.filled & (1 << slot) != 0 {
+            slot = (slot + 1) % SLOTS;
+            if let Some(value) = self.take_from(slot, name) {
+                return Some(value);
+            }
+        }
+        self.rare.is_some().then(|| self.search_unhashed(name))?
+    }
+
+    #[inline(always)]
+    fn take_from(&mut self, slot: usize, name: &str) -> Option<u32> {
+        let value = self.slots[slot];
+        let has_name =
+            value != 0 && is_same(self.object.decoder.tape.key_bytes(value), name.as_bytes());
+        has_name.then(|| {
+            self.taken |= 1 << slot;
+            value
+        })
     }
 
     /// Goes on with a search that the hash table did not end, and notes a name that is not found.
     #[cold]
-    fn take_unhashed(&mut self, name: &'static str) -> Option<Input<'a>> {
-        let mut found = None;
-        for value in &mut self.unhashed {
-            if self.object.decoder.tape.key(*value) == name {
-                let input = self.object.moved_to(std::mem::take(value));
-                if found.replace(input).is_some() {
-                    input.repeated();
+    fn search_unhashed(&mut self, name: &'static str) -> Option<u32> {
+        let (object, rare, mut found) = (self.object, self.rare(), None);
+        for value in &mut rare.unhashed {
+            if object.decoder.tape.key(*value) == name {
+                let value = std::mem::take(value);
+                if found.replace(value).is_some() {
+                    object.moved_to(value).repeated();
                 }
             }
         }
         if found.is_none() {
-            self.absent.push(name);
+            rare.absent.push(name);
         }
         found
     }
@@ -125,7 +184,7 @@ impl<'a> Members<'a> {
     #[cold]
     fn missing(&mut self, name: &'static str) -> Input<'a> {
         if !self.object.decoder.has_failed() {
-            self.missing = Some(name);
+            self.rare().missing = Some(name);
         }
         let reason = format_args!("the member is required but missing");
         self.object.decoder.fail(self.object.at, Some(name), reason);
@@ -136,7 +195,12 @@ impl<'a> Members<'a> {
     fn untaken(&self) -> Vec<u32> {
         let untaken = self.filled & !self.taken;
         let slots = (0..SLOTS).filter(|slot| untaken & (1 << slot) != 0);
-        let unhashed = self.unhashed.iter().copied().filter(|&value| value != 0);
+        let unhashed = self
+            .rare
+            .iter()
+            .flat_map(|rare| &rare.unhashed)
+            .copied()
+            .filter(|&value| value != 0);
         let mut values: Vec<_> = slots.map(|slot| self.slots[slot]).chain(unhashed).collect();
         values.sort_unstable();
         values
@@ -216,7 +280,9 @@ impl<'a> Members<'a> {
         self.explain_missing();
         let values = self.untaken();
         self.taken = self.filled;
-        self.unhashed.clear();
+        if let Some(rare) = &mut self.rare {
+            rare.unhashed.clear();
+        }
         self.object.map_of(values.into_iter())
     }
 
@@ -239,7 +305,8 @@ impl<'a> Members<'a> {
     /// This waits until all known members are read, so that none of those is taken for one.
     fn explain_missing(&self) {
         let decoder = self.object.decoder;
-        let Some(missing) = self.missing.filter(|_| decoder.is_strict()) else {
+        let missing = self.rare.as_ref().and_then(|rare| rare.missing);
+        let Some(missing) = missing.filter(|_| decoder.is_strict()) else {
             return;
         };
         let is_misspelling = |&value: &u32| self.suggestion(value).0 == Some(missing);
@@ -256,6 +323,9 @@ impl<'a> Members<'a> {
 
     fn suggestion(&self, value: u32) -> Suggestion<'static> {
         let name = self.object.decoder.tape.key(value);
-        Suggestion::new(name, self.absent.iter().copied())
+        Suggestion::new(
+            name,
+            self.rare.iter().flat_map(|rare| &rare.absent).copied(),
+        )
     }
 }

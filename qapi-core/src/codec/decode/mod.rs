@@ -82,7 +82,7 @@ pub fn deserialize<'de, T: Wire, D: Deserializer<'de>>(deserializer: D) -> Resul
     tape::read_next(
         deserializer,
         &mut TapeBuf::default(),
-        ambient_strictness(),
+        ambient_strictness,
         read,
     )
 }

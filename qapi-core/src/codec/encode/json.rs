@@ -8,8 +8,8 @@ use serde_json::{Error, Value};
 
 use super::{Output, View, refuse_repeats};
 use crate::JsonMap;
+use crate::characters::plain_prefix;
 use crate::codec::Object;
-use crate::tape::plain_prefix;
 
 /// Appends `object` to `buffer`.
 pub(crate) fn write_object(buffer: &mut Vec<u8>, object: &dyn Object) -> Result<(), Error> {
