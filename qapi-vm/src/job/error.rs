@@ -53,7 +53,10 @@ pub enum JobError {
         command: String,
     },
     /// The time given to `with_timeout` has passed. The job goes on, and can be waited for again.
-    #[error("timed out waiting for job `{id}`, which goes on")]
+    ///
+    /// From `start`, it means that QEMU did not reply within the client's timeout. The job may
+    /// begin nonetheless, and `attach` then finds it.
+    #[error("timed out waiting for job `{id}`, which was not cancelled")]
     #[non_exhaustive]
     Timeout {
         /// The job's id.

@@ -49,8 +49,12 @@ impl Job {
             return Err(not_a_job::<C>());
         }
         let job = Self::new(qemu, ids);
-        job.qemu.execute(prepared).await?;
-        Ok(job)
+        match job.qemu.execute(prepared).await {
+            Ok(_) => Ok(job),
+            // It may have begun all the same, and the caller needs its id to find out.
+            Err(Error::Timeout(Awaited::Reply(_))) => Err(job.timed_out()),
+            Err(error) => Err(error.into()),
+        }
     }
 
     pub(crate) async fn attach(qemu: Client, ids: Vec<String>) -> Result<Self, JobError> {

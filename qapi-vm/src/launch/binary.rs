@@ -21,6 +21,8 @@ pub(crate) struct Binary {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Syntax {
     Json,
+    /// JSON in which no member can be a list or an object.
+    FlatJson,
     KeyValue(Style),
     /// The option takes no typed value before this release.
     Lacking(Release),
@@ -56,7 +58,7 @@ impl Binary {
 
     /// The best syntax for an option, which is named without its dashes.
     pub(super) fn syntax(self, option: &str) -> Syntax {
-        use Syntax::{Json, KeyValue, Lacking};
+        use Syntax::{FlatJson, Json, KeyValue, Lacking};
         let has = |major, minor| {
             self.release
                 .is_none_or(|release| release >= Release::new(major, minor))
@@ -67,8 +69,9 @@ impl Binary {
             "object" | "compat" if has(6, 0) => Json,
             "object" if self.is_storage_daemon => KeyValue(Style::Dotted),
             "compat" => Lacking(Release::new(6, 0)),
+            "device" if has(8, 2) => Json,
             // QEMU 6.2 takes JSON too, but then cannot unplug the device.
-            "device" if has(7, 0) => Json,
+            "device" if has(7, 0) => FlatJson,
             "netdev" if has(7, 2) => Json,
             "incoming" if has(10, 0) => Json,
             "incoming" => Lacking(Release::new(10, 0)),

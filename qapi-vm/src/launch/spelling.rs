@@ -76,6 +76,11 @@ fn spell_value(
         return spell_word(&value);
     };
     let members = in_command_line_shape(option, members)?;
+    let as_pairs = |style| {
+        key_value::write(&members, style)
+            .map_err(|part| format!("the command line of {binary} cannot express {part}"))
+    };
+    let as_json = || Value::Object(members.clone()).to_string();
     match binary.syntax(option) {
         Syntax::Json if must_be_flat => key_value::write(&members, Style::Flat).map_err(|part| {
             format!(
@@ -83,9 +88,10 @@ fn spell_value(
                  that follows it; put that one first, or pass it to `Launch::option`"
             )
         }),
-        Syntax::Json => Ok(Value::Object(members).to_string()),
-        Syntax::KeyValue(style) => key_value::write(&members, style)
-            .map_err(|part| format!("the command line of {binary} cannot express {part}")),
+        Syntax::Json => Ok(as_json()),
+        Syntax::FlatJson if must_be_flat => as_pairs(Style::Flat),
+        Syntax::FlatJson => as_pairs(Style::Flat).map(|_| as_json()),
+        Syntax::KeyValue(style) => as_pairs(style),
         Syntax::Lacking(first) => Err(format!(
             "it takes a typed value from QEMU {first}, and this is {binary}"
         )),

@@ -29,6 +29,22 @@ fn json_begins_with_the_first_release_in_which_it_works() {
 }
 
 #[test]
+fn a_device_takes_a_list_only_from_8_2() {
+    let spelt = |release| spell(release, "-device", json!({"ports": ["a"]}));
+    assert_eq!(spelt("8.2").unwrap(), r#"-device {"ports":["a"]}"#);
+    assert!(spelt("8.1").unwrap_err().ends_with("the list in `ports`"));
+}
+
+#[test]
+fn the_wrapped_strings_of_a_netdev_become_a_repeated_key() {
+    let value = json!({"dnssearch": [{"str": "a,b"}, {"str": "c"}], "type": "user"});
+    assert_eq!(
+        spell("7.1", "-netdev", value).unwrap(),
+        "-netdev dnssearch=a,,b,dnssearch=c,type=user"
+    );
+}
+
+#[test]
 fn a_program_that_names_no_release_counts_as_a_new_emulator() {
     let launch = Launch::new("numactl").option("-device", &json!({"driver": "edu"}));
     let spelt = spell_for("numactl version 2.0.16", &launch);

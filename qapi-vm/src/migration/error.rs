@@ -48,10 +48,10 @@ pub enum MigrationError {
         #[source]
         error: io::Error,
     },
-    /// The source refused a command, or the connection to it failed.
+    /// The source refused a command or did not reply to it, or the connection to it failed.
     #[error("on the migration's source: {0}")]
     Source(#[source] qapi_rpc::Error),
-    /// The destination refused a command, or the connection to it failed.
+    /// The same, of the destination.
     #[error("on the migration's destination: {0}")]
     Destination(#[source] qapi_rpc::Error),
 }

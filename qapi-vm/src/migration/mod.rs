@@ -1,13 +1,13 @@
 //! Moves a guest from one QEMU to another, or to and from a file.
 
 mod destination;
+mod ends;
 mod error;
 mod file;
 mod source;
 mod start;
 mod verdict;
 
-use std::fs::File;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -19,10 +19,8 @@ use crate::front_end::FrontEnd;
 use crate::qmp::{Commands as _, MigrationCapability, MigrationCapabilityStatus, events};
 use crate::waiting::{Deadline, PROGRESS_INTERVAL};
 use crate::{Cancellation, Progress};
-use destination::Destination;
+use ends::Ends;
 pub use error::MigrationError;
-use file::Draft;
-use source::Source;
 use verdict::{Receiving, Sending, Verdict, judge};
 
 /// How long one end gets to catch up once the other is done. It normally takes milliseconds.
@@ -42,14 +40,7 @@ struct Shared {
     outcome: OnceLock<Outcome>,
 }
 
-#[derive(Debug)]
-enum Ends {
-    Live(Source, Destination),
-    Save(Source, Arc<Draft>),
-    Restore(File, Destination),
-}
-
-/// An end that is certain, and so is kept for later calls.
+/// A result that is certain, and so is kept for later calls.
 #[derive(Debug, Clone)]
 enum Outcome {
     Moved,
@@ -85,19 +76,27 @@ impl Migration {
         let ends = &self.shared.ends;
         let deadline = Deadline::after(self.timeout, ends.first());
         let mut patience: Option<Deadline> = None;
-        while self.shared.outcome.get().is_none() {
+        loop {
+            if let Some(outcome) = self.shared.outcome.get() {
+                return outcome.clone().into_result();
+            }
             // They start before the questions, so that a change right after an answer wakes us.
-            let mut changes =
-                [ends.first(), ends.last()].map(Client::subscribe::<events::Migration>);
+            let at_first = ends.first().subscribe::<events::Migration>();
+            let at_last = ends.last().subscribe::<events::Migration>();
             let (sending, receiving, progress) = ends.look::<F>(&deadline).await?;
-            progress.map(&mut report);
+            if let Some(progress) = progress {
+                report(progress);
+            }
 
             let is_overdue = patience.as_ref().is_some_and(Deadline::has_passed);
             let verdict = judge(&sending, &receiving, is_overdue);
             if verdict == Verdict::Settling {
                 patience.get_or_insert_with(|| Deadline::after(PATIENCE, ends.first()));
             }
-            let awaited = &mut changes[usize::from(sending != Sending::Active)];
+            let mut changes = match sending {
+                Sending::Active => at_first,
+                _ => at_last,
+            };
             if let Some(outcome) = self.act_on(verdict, sending, receiving).await? {
                 self.shared.outcome.get_or_init(|| outcome);
             } else if deadline.has_passed() {
@@ -105,14 +104,9 @@ impl Migration {
             } else {
                 // Whatever ends this pause, the next look finds out what has happened.
                 let pause = PROGRESS_INTERVAL.min(deadline.remaining());
-                let _ = awaited.recv_timeout(pause).await;
+                let _ = changes.recv_timeout(pause).await;
             }
         }
-        self.shared
-            .outcome
-            .get()
-            .cloned()
-            .map_or(Ok(()), Outcome::into_result)
     }
 
     pub(crate) async fn cancel<F: FrontEnd>(&self) -> Result<Cancellation, MigrationError> {
@@ -182,111 +176,6 @@ impl Migration {
             }
             Verdict::Undecided(reason) => return Err(ends.undecided(reason)),
         }))
-    }
-}
-
-impl Ends {
-    /// The source, or else the destination.
-    fn first(&self) -> &Client {
-        match self {
-            Self::Live(source, _) | Self::Save(source, _) => &source.qemu,
-            Self::Restore(_, destination) => &destination.qemu,
-        }
-    }
-
-    /// The destination, or else the source.
-    fn last(&self) -> &Client {
-        let destination = self.destination();
-        destination.map_or(self.first(), |destination| &destination.qemu)
-    }
-
-    fn destination(&self) -> Option<&Destination> {
-        match self {
-            Self::Live(_, destination) | Self::Restore(_, destination) => Some(destination),
-            Self::Save(..) => None,
-        }
-    }
-
-    /// The source is asked first, so that the destination's answer is the more recent.
-    async fn look<F: FrontEnd>(
-        &self,
-        deadline: &Deadline,
-    ) -> Result<(Sending, Receiving, Option<Progress>), MigrationError> {
-        let (sending, progress) = match self {
-            Self::Live(source, _) | Self::Save(source, _) => match source.look(deadline).await {
-                Ok(seen) => seen,
-                Err(Error::Timeout(_)) => return Err(MigrationError::Timeout),
-                Err(error) => return Err(MigrationError::Source(error)),
-            },
-            Self::Restore(..) => (Sending::FromFile, None),
-        };
-        let receiving = match self {
-            Self::Live(_, destination) | Self::Restore(_, destination) => {
-                (destination.look().await).map_err(MigrationError::Destination)?
-            }
-            Self::Save(_, draft) => {
-                if sending == Sending::Completed {
-                    let draft = Arc::clone(draft);
-                    F::run_blocking(move || draft.commit()).await;
-                } else if sending != Sending::Active {
-                    draft.abandon();
-                }
-                draft.state()
-            }
-        };
-        let progress = match self {
-            Self::Restore(file, _) => file::reading_progress(file),
-            _ => progress,
-        };
-        Ok((sending, receiving, progress))
-    }
-
-    async fn resume_source(&self) -> Result<(), Error> {
-        match self {
-            Self::Live(source, _) | Self::Save(source, _) if source.was_running() => {
-                source.qemu.cont().await.map(drop)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Lets the guest run at a destination that was held for a cancellation which came too late.
-    async fn undo_hold(&self) -> Result<(), MigrationError> {
-        match self {
-            Self::Live(source, destination) if destination.is_held() && source.was_running() => {
-                let resumed = destination.qemu.cont().await;
-                resumed.map(drop).map_err(MigrationError::Destination)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn printed_by_destination(&self) -> Option<String> {
-        self.destination()?.printed()
-    }
-
-    fn failure(&self, sending: Sending, receiving: Receiving) -> Outcome {
-        let closed = || Error::Closed.to_string();
-        Outcome::Failed {
-            destination_reason: match receiving {
-                Receiving::Failed(reason) => reason,
-                Receiving::Unreachable => self.printed_by_destination().or_else(|| Some(closed())),
-                _ => None,
-            },
-            source_reason: match sending {
-                Sending::Failed(reason) => reason,
-                Sending::Unreachable => Some(closed()),
-                _ => None,
-            },
-        }
-    }
-
-    fn undecided(&self, doubt: &str) -> MigrationError {
-        let reason = match self.printed_by_destination() {
-            Some(printed) => format!("{doubt}; the destination printed: {printed}"),
-            None => doubt.into(),
-        };
-        MigrationError::Undecided { reason }
     }
 }
 

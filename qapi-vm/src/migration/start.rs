@@ -8,8 +8,10 @@ use std::sync::Arc;
 use qapi_rpc::Error;
 use qapi_rpc::portable::Client;
 
+use super::destination::Destination;
 use super::file::{Draft, Passed};
-use super::{Destination, Ends, Migration, MigrationError, Source};
+use super::source::Source;
+use super::{Ends, Migration, MigrationError};
 use crate::qmp::commands;
 
 impl Migration {

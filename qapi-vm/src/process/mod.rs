@@ -9,7 +9,7 @@ use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Condvar, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::io::Errno;
 use rustix::process::Signal;
@@ -91,6 +91,11 @@ impl Process {
         self.exit.wakes_tasks.wait().await;
     }
 
+    /// QEMU takes this signal as it takes `quit`.
+    pub(crate) fn terminate(&self) {
+        self.watchdog.signal_group(Signal::TERM);
+    }
+
     pub(crate) fn kill(&self) {
         self.watchdog.signal_group(Signal::KILL);
     }
@@ -121,9 +126,12 @@ impl Drop for Process {
             return;
         }
         // Killing it outright would lose what it has cached of an image's metadata.
-        self.watchdog.signal_group(Signal::TERM);
+        self.terminate();
+        let asked = Instant::now();
+        self.block_until_exit(GRACE);
         // Our child may be a script that runs QEMU. The output closes when both have ended.
-        self.output.block_until_closed(GRACE);
+        let rest = GRACE.saturating_sub(asked.elapsed());
+        self.output.block_until_closed(rest);
         self.kill();
         self.block_until_exit(GRACE);
     }

@@ -42,7 +42,8 @@ pub enum EndedBy {
     Quit,
     /// The signal `SIGKILL`, since QEMU did not quit in time.
     Kill,
-    /// None of them: it had ended before, or something else ended it meanwhile.
+    /// None of them: it had ended before, something else ended it meanwhile, or its monitor was
+    /// closed and it was sent `SIGTERM`.
     Other,
 }
 
@@ -126,11 +127,7 @@ impl<C: FrontEnd> Vm<C> {
         // This follows a power-down too, since with `-no-shutdown` QEMU outlives its guest.
         let deadline = Deadline::after(timeout.max(GRACE), &qemu);
         let was_running = self.wait_timeout(Duration::ZERO).await?.is_none();
-        let was_told = was_running
-            && matches!(
-                deadline.limit(&qemu).quit().await,
-                Ok(_) | Err(Error::Timeout(_))
-            );
+        let was_told = was_running && self.quit(&deadline.limit(&qemu)).await;
         let Some(status) = self.wait_timeout(deadline.remaining()).await? else {
             self.process.kill();
             let (by, status) = (EndedBy::Kill, self.wait().await?);
@@ -144,6 +141,15 @@ impl<C: FrontEnd> Vm<C> {
             EndedBy::Other
         };
         Ok(VmExit { by, status })
+    }
+
+    /// Tells whether `quit` was sent. If the monitor is closed, a signal does the same.
+    async fn quit(&self, qemu: &portable::Client) -> bool {
+        let was_sent = matches!(qemu.quit().await, Ok(_) | Err(Error::Timeout(_)));
+        if !was_sent {
+            self.process.terminate();
+        }
+        was_sent
     }
 }
 

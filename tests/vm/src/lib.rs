@@ -19,6 +19,7 @@ pub mod qmp {
             "migrate-set-parameters",
             "nbd-server-start",
             "netdev_add",
+            "object-add",
             "qom-list",
             "query-jobs",
             "query-status",

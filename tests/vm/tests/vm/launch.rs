@@ -83,7 +83,7 @@ fn the_arguments_of_commands_serve_as_options() {
                 )
                 .option("-chardev", &chardev("c", "ringbuf", json!({"size": 4096})))
                 .option("-netdev", &typed::<commands::NetdevAdd>(netdev))
-                .option("-object", &secret),
+                .option("-object", &typed::<commands::ObjectAdd>(secret)),
         );
         assert!(socket.exists() && log.exists());
         run(

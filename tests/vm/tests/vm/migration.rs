@@ -1,7 +1,7 @@
 //! Moving a machine between two real QEMUs.
 
 use std::io::Write;
-use std::os::unix::net::UnixStream;
+use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::Path;
 
 use qapi_schema::blocking::{Migration, Vm};
@@ -218,6 +218,45 @@ fn the_source_is_not_resumed_when_the_destination_may_be_running() {
         );
         assert_eq!(state(&source), RunState::Postmigrate);
     });
+}
+
+#[test]
+fn a_source_that_runs_beside_a_running_destination_is_paused() {
+    on_each_qemu(|install, folder| {
+        let (source, destination) = (start(&pc(install)), start_incoming(&pc(install)));
+        let (to, uri) = (destination.client(), unix(folder, "here"));
+        let failing = Migration::start_via(source.client(), to, &uri, &unix(folder, "elsewhere"));
+        // This stands in for a source that fails after its last byte has left.
+        let twin = start(&pc(install));
+        Migration::start(twin.client(), to, &uri)
+            .unwrap()
+            .wait(|_| {})
+            .unwrap();
+        assert_matches!(
+            failing.unwrap().wait(|_| {}),
+            Err(MigrationError::Undecided { .. })
+        );
+        assert_eq!(state(&source), RunState::Paused);
+    });
+}
+
+#[test]
+fn a_source_that_does_not_notice_the_destinations_failure_is_stopped() {
+    let Some(install) = install("10.0") else {
+        return;
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let (source, destination) = (start(&pc(&install)), start_incoming(&pc(&install)));
+    let _never_reads = UnixListener::bind(folder.path().join("hole")).unwrap();
+    let [real, hole] = ["real", "hole"].map(|name| unix(folder.path(), name));
+    let migration = Migration::start_via(source.client(), destination.client(), &real, &hole);
+    let mut stream = UnixStream::connect(folder.path().join("real")).unwrap();
+    stream.write_all(b"this is no guest").unwrap();
+    assert_matches!(
+        migration.unwrap().wait(|_| {}),
+        Err(MigrationError::Failed { .. })
+    );
+    assert_eq!(state(&source), RunState::Running);
 }
 
 #[test]

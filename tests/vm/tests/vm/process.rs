@@ -67,7 +67,7 @@ fn the_emulator_and_the_daemon_start_without_a_file_or_a_warning() {
             assert_eq!(vm.client().version().release().to_string(), install.release);
             assert_eq!(folder.read_dir().unwrap().count(), 0);
             assert_eq!(vm.wait_timeout(Duration::ZERO).unwrap(), None);
-            let exit = vm.shut_down(LONG / 200).unwrap();
+            let exit = vm.shut_down(Duration::ZERO).unwrap();
             assert_eq!((exit.by, exit.status.code()), (EndedBy::Quit, Some(0)));
             assert_eq!(vm.output(), "");
         }
@@ -171,6 +171,11 @@ fn shutting_down_says_which_step_it_took() {
         signal(killed.pid(), Signal::KILL);
         assert_eq!(killed.wait().unwrap().signal(), Some(9));
         assert_eq!(killed.shut_down(LONG).unwrap().by, EndedBy::Other);
+
+        let unreachable = start(&machine(install, "none"));
+        unreachable.client().close();
+        let exit = unreachable.shut_down(LONG).unwrap();
+        assert_eq!((exit.by, exit.status.code()), (EndedBy::Other, Some(0)));
     });
 }
 
@@ -206,7 +211,9 @@ fn a_vm_outlives_its_thread_and_leaves_nothing_when_dropped() {
 #[test]
 fn dropping_lets_qemu_flush_its_images() {
     on_each_qemu(|install, folder| {
-        let disks = Disks::new(start(&machine(install, "none")), folder);
+        // That its output is closed must not be taken for its end.
+        let silent = wrapper(install, folder, r#"exec "$qemu" "$@" >/dev/null 2>&1"#);
+        let disks = Disks::new(start(&Launch::new(silent).args(BARE)), folder);
         disks.add_qcow2("cached", SIZE, None);
         let job = Job::start(disks.vm.client(), backup("disk", "cached")).unwrap();
         job.wait(|_| {}).unwrap();

@@ -106,3 +106,15 @@ fn a_job_that_vanishes_is_no_success() {
     mock.expect_any::<commands::QueryJobs>().answer(Vec::new());
     assert_matches!(job.wait(|_| {}), Err(JobError::NotFound { .. }));
 }
+
+#[test]
+fn a_start_that_gets_no_reply_gives_the_id_to_attach_to() {
+    let mock = Mock::start().unwrap();
+    mock.expect_any::<commands::BlockdevMirror>().ignore();
+    let qemu = connect(&mock);
+    assert_matches!(
+        Job::start(&qemu.with_timeout(SHORT), mirror("disk", "copy")),
+        Err(JobError::Timeout { id, .. }) if id.starts_with("blockdev-mirror-")
+    );
+    mock.verify_within(LONG);
+}
