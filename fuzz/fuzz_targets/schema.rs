@@ -5,9 +5,26 @@
 
 use std::sync::LazyLock;
 
-use qapi_compiler::{Options, Schema};
+use qapi_compiler::{Category, ChangeKind, Options, Schema};
 
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
+
+/// The commands that a comparison of `old` with `new` reports as wholly added or removed.
+fn reported(old: &Schema, new: &Schema, kind: ChangeKind) -> Vec<String> {
+    // Only schemas built to exhaust it may be refused, and a fuzzer that builds one has news.
+    let changes = old.diff(new).unwrap().into_iter();
+    changes
+        .filter(|it| it.category == Category::Command && it.kind == kind && it.path.is_empty())
+        .map(|it| it.name)
+        .collect()
+}
+
+fn commands_only_in(one: &Schema, other: &Schema) -> Vec<String> {
+    let names = one.model().commands.keys().cloned();
+    names
+        .filter(|name| !other.model().commands.contains_key(name))
+        .collect()
+}
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     // An include could name any file of the machine, and an escape could spell one.
@@ -27,8 +44,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (Ok(old), Ok(new)) = (load(&names[..1]), load(&names[1..])) else {
         return;
     };
-    assert_eq!(old.diff(&old).unwrap_or_default(), []);
-    let _ = old.diff(&new);
+    assert_eq!(old.diff(&old).unwrap(), []);
+    let removed = commands_only_in(&old, &new);
+    assert_eq!(reported(&old, &new, ChangeKind::Removed), removed);
+    assert_eq!(reported(&new, &old, ChangeKind::Added), removed);
+
     let mut options = Options::default();
     options.server = true;
     syn::parse_file(
