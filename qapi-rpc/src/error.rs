@@ -22,7 +22,7 @@ pub enum Error {
         /// The peer's class and description.
         error: CommandError,
     },
-    /// The peer sent an error in place of its greeting or of a first sync's answer, as a full server does.
+    /// The peer turned the client away with an error, as a full server does.
     #[non_exhaustive]
     Refused {
         /// The peer's class and description.
@@ -87,7 +87,7 @@ pub enum Error {
     /// The operating system reported a failure other than a closed connection.
     ///
     /// A failure of the transport ends the client. A descriptor that cannot be duplicated, or a
-    /// guest file that stalls (`WouldBlock`), costs only that call.
+    /// guest file that cannot go on, costs only that call.
     #[non_exhaustive]
     Io {
         /// What was being tried, such as `connect to unix:/run/vm.qmp`.
@@ -125,7 +125,7 @@ pub enum Awaited {
     Turn(String),
     /// The reply to this command, which was sent and may yet take effect.
     Reply(String),
-    /// An event.
+    /// An event. The `tracing` log names it, and the command if there is one.
     Event,
     /// The exit of the guest process with this id. It is left alone, and `guest-exec-status` can
     /// still collect its result.

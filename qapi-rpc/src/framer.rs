@@ -11,6 +11,9 @@ const SMALL_BUFFER: usize = 2048;
 /// The most room that a read is offered, which bounds how far the buffer outgrows the limit.
 const LARGEST_READ: usize = 256 * 1024;
 
+/// The most memory that is kept between the messages of a transfer.
+const LARGEST_KEPT: usize = 4 << 20;
+
 const ESCAPE: u8 = 0x1B;
 
 /// Input that is not a message. The framer has dropped it and goes on with what follows.
@@ -51,6 +54,8 @@ pub(crate) struct Framer {
     /// Whether the current message has been reported as too large.
     skipping: bool,
     limit: usize,
+    /// How many of the latest messages in a row were longer than [`LARGEST_READ`].
+    long_in_a_row: u8,
     /// The text that was dropped between messages, until it is taken.
     stray: Vec<u8>,
 }
@@ -67,6 +72,7 @@ impl Framer {
             depth: 0,
             skipping: false,
             limit,
+            long_in_a_row: 0,
             stray: Vec::new(),
         }
     }
@@ -90,8 +96,10 @@ impl Framer {
             self.start = 0;
         }
         let wanted = self.end + self.end.clamp(SMALL_BUFFER, LARGEST_READ);
-        if self.end == 0 && self.buffer.len() > SMALL_BUFFER {
-            // One large reply must not make a connection expensive for the rest of its life.
+        // One large reply must not make a connection expensive for the rest of its life. But several
+        // are a file on its way, and fresh memory for each would cost more than reading them.
+        let is_transfer = self.long_in_a_row >= 2 && self.buffer.len() <= LARGEST_KEPT;
+        if self.end == 0 && self.buffer.len() > SMALL_BUFFER && !is_transfer {
             self.buffer = Vec::new();
         }
         if self.buffer.len() < wanted {
@@ -128,7 +136,14 @@ impl Framer {
                     return Some(Err(error));
                 }
                 Some(Ok(())) if self.skipping => {}
-                Some(Ok(())) => return Some(Ok(&self.buffer[self.start..self.scanned])),
+                Some(Ok(())) => {
+                    let message = &self.buffer[self.start..self.scanned];
+                    self.long_in_a_row = match message.len() > LARGEST_READ {
+                        true => self.long_in_a_row.saturating_add(1),
+                        false => 0,
+                    };
+                    return Some(Ok(message));
+                }
                 None => {
                     if self.skipping {
                         self.start = self.scanned;

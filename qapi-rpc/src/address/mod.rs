@@ -168,7 +168,7 @@ mod tests {
         for (text, address) in [
             ("unix:/run/vm.qmp", Address::Unix("/run/vm.qmp".into())),
             ("unix:tcp:odd", Address::Unix("tcp:odd".into())),
-            ("unix:a,b/c,d=e", Address::Unix("a,b/c,d=e".into())),
+            ("unix:a,id=1/c,d=e", Address::Unix("a,id=1/c,d=e".into())),
             ("unix:host:4444", Address::Unix("host:4444".into())),
             ("unix:@name", Address::Abstract("name".into())),
             ("tcp:localhost:4444", tcp("localhost")),

@@ -10,8 +10,12 @@ const OPTIONS: &[&str] = &[
     "ipv4",
     "ipv6",
     "keep-alive",
+    "keep-alive-count",
+    "keep-alive-idle",
+    "keep-alive-interval",
     "logappend",
     "logfile",
+    "logtimestamp",
     "mptcp",
     "mux",
     "nodelay",
@@ -110,7 +114,8 @@ fn split_options(text: &str) -> (String, Options<'_>) {
     while let Some(at) = commas.next() {
         let rest = &text[at + 1..];
         let name = rest.split([',', '=']).next().unwrap_or(rest);
-        if commas.next_if_eq(&(at + 1)).is_none() && OPTIONS.contains(&name) {
+        let is_in_folder_name = rest.contains('/') && !rest.contains("logfile=");
+        if commas.next_if_eq(&(at + 1)).is_none() && OPTIONS.contains(&name) && !is_in_folder_name {
             return (text[..at].replace(",,", ","), Options(rest));
         }
     }

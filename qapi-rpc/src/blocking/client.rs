@@ -35,7 +35,7 @@ pub struct Client {
 impl ClientBuilder<Client> {
     monitor_options!();
 
-    /// Connects to `unix:PATH`, a bare path or `tcp:HOST:PORT`, and negotiates capabilities.
+    /// Connects to an [`Address`](crate::Address) such as `unix:PATH`, and negotiates capabilities.
     pub fn connect(self, address: impl ToAddress) -> Result<Client, Error> {
         complete(self.options.connect_monitor(&address.to_address()?)).map(Client::new)
     }
@@ -67,20 +67,26 @@ impl Client {
         Self { handle, greeting }
     }
 
-    /// Connects to `unix:PATH`, a bare path or `tcp:HOST:PORT`, with the default options.
+    /// Connects to an [`Address`](crate::Address) such as `unix:PATH`, with the default options.
     pub fn connect(address: impl ToAddress) -> Result<Self, Error> {
         Self::builder().connect(address)
     }
 
     /// Runs a command and waits for its reply.
     ///
-    /// After a timeout the client stays usable, and a late reply is dropped. For `quit`, a closed
-    /// connection counts as success.
+    /// After a timeout the client stays usable, and a late reply is dropped. For `quit`, the
+    /// peer's hanging up counts as success, if it had been sent the command by then.
+    ///
+    /// This also reaches a command whose `Commands` method is hidden by one of the client's own,
+    /// such as `close` or `version`. `human-monitor-command` succeeds even when its command line
+    /// fails, and says so only in the text that it returns.
     pub fn execute<C: Command>(&self, command: C) -> Result<C::Returns, Error> {
         complete(self.handle.call(self.handle.request(&command)))
     }
 
     /// Runs a command that the binding lacks. `arguments` is an object, or null for none.
+    ///
+    /// A reply that nests more than 256 levels deep is [`Error::Decode`], here as anywhere.
     pub fn execute_raw(&self, name: &str, arguments: Value) -> Result<Value, Error> {
         complete(self.handle.call(Request::raw(name, &arguments)))
     }
@@ -103,6 +109,8 @@ impl Client {
     ///
     /// Other commands wait for its reply, so each gets its own descriptor. It is
     /// [`Error::Unsupported`] on anything but a Unix socket.
+    ///
+    /// QEMU clears `O_NONBLOCK` on its copy, and copies share that flag, so `fd` becomes blocking.
     #[cfg(unix)]
     pub fn execute_with_fd<C: Command>(
         &self,
@@ -117,6 +125,8 @@ impl Client {
 
     /// Runs a command and waits for the first event that `filter` accepts, whether that comes
     /// before the reply or after it. The client's timeout covers both.
+    ///
+    /// If none matches and one did not decode, the error is [`Error::UndecodableEvent`].
     pub fn execute_and_wait<C: Command, E: FromEvent>(
         &self,
         command: C,

@@ -149,7 +149,7 @@ struct Base64(Vec<u8>);
 
 impl Wire for Base64 {
     fn decode(input: Input<'_>) -> Self {
-        Self(STANDARD.decode(String::decode(input)).unwrap_or_else(|_| {
+        Self(STANDARD.decode(input.string()).unwrap_or_else(|_| {
             input.refuse("valid base64");
             Vec::new()
         }))

@@ -89,6 +89,17 @@ fn neither_a_skipped_nor_a_finished_message_is_kept() {
     assert_eq!(framer.spare().len(), SMALL_BUFFER);
 }
 
+#[test]
+fn the_buffer_is_kept_only_during_a_run_of_long_messages() {
+    let mut framer = Framer::new(usize::MAX);
+    let is_kept = [300_000, 300_000, 300_000, 1].map(|length| {
+        framer.push(format!("[{}]", " ".repeat(length)).as_bytes());
+        while framer.next().is_some() {}
+        framer.spare().len() > SMALL_BUFFER
+    });
+    assert_eq!(is_kept, [false, true, true, false]);
+}
+
 fn json_object() -> impl Strategy<Value = Value> {
     let text = || "[]\\[{}\"'\\\\\n é😀a]{0,8}";
     let leaf = prop_oneof![

@@ -207,6 +207,7 @@ impl Monitor {
         else {
             return;
         };
+        self.echoes_ids |= reply.kind() == MessageKind::Return;
         calls.finish(answered.id, Ok(Reply::Message(reply)));
         if !answered.out_of_band {
             self.settle_skipped(index, calls);

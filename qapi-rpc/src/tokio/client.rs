@@ -37,7 +37,7 @@ pub struct Client {
 impl ClientBuilder<Client> {
     monitor_options!();
 
-    /// Connects to `unix:PATH`, a bare path or `tcp:HOST:PORT`, and negotiates capabilities.
+    /// Connects to an [`Address`](crate::Address) such as `unix:PATH`, and negotiates capabilities.
     ///
     /// Cancelling closes the socket.
     pub async fn connect(self, address: impl ToAddress) -> Result<Client, Error> {
@@ -77,7 +77,7 @@ impl Client {
         Self { handle, greeting }
     }
 
-    /// Connects to `unix:PATH`, a bare path or `tcp:HOST:PORT`, with the default options.
+    /// Connects to an [`Address`](crate::Address) such as `unix:PATH`, with the default options.
     ///
     /// Cancelling closes the socket.
     pub async fn connect(address: impl ToAddress) -> Result<Self, Error> {
@@ -87,12 +87,19 @@ impl Client {
     /// Runs a command.
     ///
     /// After a timeout or [cancelling](Call#cancelling) the client stays usable, and a late reply
-    /// is dropped. For `quit`, a closed connection counts as success.
+    /// is dropped. For `quit`, the peer's hanging up counts as success, if it had been sent the
+    /// command by then.
+    ///
+    /// This also reaches a command whose `Commands` method is hidden by one of the client's own,
+    /// such as `close` or `version`. `human-monitor-command` succeeds even when its command line
+    /// fails, and says so only in the text that it returns.
     pub fn execute<C: Command>(&self, command: C) -> Call<C::Returns> {
         Call::new(self.handle.clone().into_call(self.handle.request(&command)))
     }
 
     /// Runs a command that the binding lacks. `arguments` is an object, or null for none.
+    ///
+    /// A reply that nests more than 256 levels deep is [`Error::Decode`], here as anywhere.
     ///
     /// It can be [cancelled](Call#cancelling) like any call.
     pub fn execute_raw(&self, name: &str, arguments: Value) -> Call<Value> {
@@ -120,6 +127,8 @@ impl Client {
     /// Other commands wait for its reply, so each gets its own descriptor. It is
     /// [`Error::Unsupported`] on anything but a Unix socket. [Cancelling](Call#cancelling) closes
     /// the copy, unless the command is on its way.
+    ///
+    /// QEMU clears `O_NONBLOCK` on its copy, and copies share that flag, so `fd` becomes blocking.
     #[cfg(unix)]
     pub fn execute_with_fd<C: Command>(&self, command: C, fd: impl AsFd) -> Call<C::Returns> {
         Call::new(
@@ -131,6 +140,8 @@ impl Client {
 
     /// Runs a command and waits for the first event that `filter` accepts, whether that comes
     /// before the reply or after it. The client's timeout covers both.
+    ///
+    /// If none matches and one did not decode, the error is [`Error::UndecodableEvent`].
     ///
     /// [Cancelling](Call#cancelling) does not undo a command that has been sent.
     pub async fn execute_and_wait<C: Command, E: FromEvent>(

@@ -28,7 +28,7 @@ pub struct GuestAgent {
 }
 
 impl ClientBuilder<GuestAgent> {
-    /// Connects to `unix:PATH`, a bare path or `tcp:HOST:PORT`, and syncs with the agent.
+    /// Connects to an [`Address`](crate::Address) such as `unix:PATH`, and syncs with the agent.
     ///
     /// While a guest boots, the sync is repeated until the connect timeout. If the other end
     /// hangs up meanwhile, it is dialled again. Cancelling closes the socket.
@@ -62,7 +62,7 @@ impl ClientBuilder<GuestAgent> {
 }
 
 impl GuestAgent {
-    /// Connects to `unix:PATH`, a bare path or `tcp:HOST:PORT`, with the default options.
+    /// Connects to an [`Address`](crate::Address) such as `unix:PATH`, with the default options.
     ///
     /// Cancelling closes the socket.
     pub async fn connect(address: impl ToAddress) -> Result<Self, Error> {
@@ -79,6 +79,8 @@ impl GuestAgent {
     }
 
     /// Runs a command that the binding lacks. `arguments` is an object, or null for none.
+    ///
+    /// A reply that nests more than 256 levels deep is [`Error::Decode`], here as anywhere.
     ///
     /// It can be [cancelled](Call#cancelling) like any call.
     pub fn execute_raw(&self, name: &str, arguments: Value) -> Call<Value> {
@@ -99,26 +101,34 @@ impl GuestAgent {
 
     /// Runs a program in the guest, and collects its output and status.
     ///
-    /// The client's timeout covers the whole run. A program that outlasts it is left running, and
-    /// [`Awaited::Exit`](crate::Awaited::Exit) has its process id. Cancelling leaves it running
-    /// too.
+    /// It waits until the output is closed, so also for children that the program leaves behind,
+    /// unless their output is redirected. A NUL in the program's text is [`Error::Unsupported`].
+    ///
+    /// The client's timeout covers the whole run, with a quarter of a second more for an answer
+    /// that is on its way. A timeout or cancelling does not stop the program. Its process id is in
+    /// [`Awaited::Exit`](crate::Awaited::Exit) or [`ExitStatus`](crate::Awaited::ExitStatus).
     pub async fn run(&self, program: &GuestProgram) -> Result<GuestOutput, Error> {
         self.handle.run(program).await
     }
 
     /// Reads a whole file in the guest. One of more than `limit` bytes is
     /// [`Error::FileTooLarge`], since a guest can make any file endless.
+    /// [`GuestFile`](super::GuestFile) reads one in bounded memory. For a pipe that is empty, the
+    /// agent answers with [`Error::Command`].
     ///
-    /// The client's timeout applies to each MiB. Cancelling closes the file, unless the agent's
-    /// reply to opening it was still on its way.
+    /// The client's timeout applies to each MiB. Cancelling closes the file.
     pub async fn read_file(&self, path: &str, limit: usize) -> Result<Vec<u8>, Error> {
         self.handle.read_file(path, limit).await
     }
 
     /// Creates a file in the guest, or replaces its contents. A failure may leave part written.
+    /// For a pipe that is full, the agent answers with [`Error::Command`].
+    ///
+    /// **The agent gives a new file the mode 0666, whatever its umask.** One that exists keeps its
+    /// mode, so for a private file first [`run`](Self::run) `install -m 600 /dev/null PATH`.
     ///
     /// The client's timeout applies to each MiB. Cancelling may also leave part written, and
-    /// closes the file as for [`read_file`](Self::read_file).
+    /// closes the file.
     pub async fn write_file(&self, path: &str, contents: impl AsRef<[u8]>) -> Result<(), Error> {
         self.handle.write_file(path, contents.as_ref()).await
     }

@@ -39,7 +39,8 @@ impl<E: FromEvent> Subscription<E> {
     /// queued. Cancelling loses none.
     ///
     /// It is [`Error::EventsLost`] if none in the queue matches and the awaited one may be among
-    /// those lost.
+    /// those lost. An event that does not decode may be it too, and so is taken and given as
+    /// [`Error::UndecodableEvent`] in place of the timeout.
     pub async fn wait_for(
         &mut self,
         timeout: Duration,

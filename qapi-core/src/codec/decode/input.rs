@@ -148,7 +148,7 @@ impl<'a> Input<'a> {
     }
 
     #[inline]
-    pub(crate) fn string(self) -> &'a str {
+    pub fn string(self) -> &'a str {
         self.decoder.tape.string(self.token()).unwrap_or_else(|| {
             self.mismatch(&"a string");
             ""

@@ -60,3 +60,22 @@ fn guest_exec() {
         assert_eq!(text(output), ["out\n", "err\n"]);
     }
 }
+
+#[test]
+fn guest_copy() {
+    let contents: Vec<u8> = (0..1_100_000u32).map(|at| (at % 251) as u8).collect();
+    for install in installs() {
+        let agent = install.guest_agent();
+        let [original, in_guest, copy] = ["a", "b", "c"].map(|name| agent.folder().join(name));
+        std::fs::write(&original, &contents).unwrap();
+        for (direction, paths) in [("put", [&original, &in_guest]), ("get", [&in_guest, &copy])] {
+            let mut command = Command::new(env!("CARGO_BIN_EXE_example-guest-copy"));
+            command.args([&agent.address(), direction]).args(paths);
+            assert_eq!(
+                text(command.output().unwrap()),
+                ["copied 1100000 bytes\n", ""]
+            );
+        }
+        assert!(std::fs::read(copy).unwrap() == contents);
+    }
+}
