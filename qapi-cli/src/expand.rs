@@ -12,7 +12,7 @@ use crate::source::Bundled;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// A schema file, a bundled release such as 10.0, or a range such as 6.2..=11.1
+    /// A schema file, a capture, a bundled release such as 10.0, or a range such as 6.2..=11.1
     #[arg(value_name = "FILE")]
     schema: PathBuf,
     #[command(flatten)]
@@ -20,6 +20,12 @@ pub(crate) struct Arguments {
     /// Generate only these commands, events and types; * stands for any text
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     only: Option<Vec<String>>,
+    /// Captures to merge into the bundled releases
+    #[arg(long, value_name = "CAPTURE")]
+    also: Vec<PathBuf>,
+    /// Also generate these devices; * stands for any text
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    devices: Vec<String>,
     /// Also generate the server's trait of handlers
     #[arg(long)]
     server: bool,
@@ -36,7 +42,12 @@ pub(crate) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         syn::parse_str(&arguments.runtime).context("--crate must be a Rust path")?;
     let schema = arguments
         .bundled
-        .load(&arguments.schema, arguments.only.as_deref())?;
+        .load_with_captures(
+            &arguments.schema,
+            &arguments.also,
+            arguments.only.as_deref(),
+        )?
+        .with_devices(&arguments.devices, qapi_schema_data::DEVICES)?;
     let mut options = Options::default();
     (options.server, options.async_server) = (arguments.server, arguments.async_server);
 

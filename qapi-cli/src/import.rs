@@ -1,11 +1,13 @@
 //! `qapi import`.
 
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::{fs, process};
 
 use anyhow::Context;
 use qapi_compiler::{Bundle, Interface, Release};
+
+use crate::file::replace;
 
 /// The head of the table of sources in the README beside the data.
 const TABLE_HEAD: &str = "| Release | QEMU commit |\n|---|---|\n";
@@ -83,22 +85,6 @@ fn head_commit(tree: &Path) -> Option<String> {
         .status
         .success()
         .then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
-}
-
-/// Writes a file whole or not at all.
-fn replace(path: &Path, text: &str) -> anyhow::Result<()> {
-    let write = || {
-        let path = std::path::absolute(path)?;
-        let folder = path.parent().unwrap_or(&path);
-        fs::create_dir_all(folder)?;
-        let mut file =
-            tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
-        file.write_all(text.as_bytes())?;
-        file.persist(&path)
-            .map(drop)
-            .map_err(|failure| failure.error)
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
 }
 
 fn update_readme(path: &Path, bundle: &Bundle<'_>) -> anyhow::Result<()> {

@@ -2,11 +2,14 @@
 
 mod arguments;
 mod call;
+mod capture;
 mod diff;
 mod events;
 mod expand;
+mod file;
 mod format;
 mod import;
+mod import_devices;
 mod introspection;
 mod peer;
 mod qmp;
@@ -35,6 +38,7 @@ Examples:
   qapi call unix:/run/vm.qmp blockdev-add driver=null-co node-name=n size=1M
   qapi events unix:/run/vm.qmp 'JOB_*'
   qapi shell unix:/run/vm.qmp
+  qapi capture qemu-system-x86_64 --output host.qapi
   qapi check qapi/qapi-schema.json
   qapi expand 10.0 --only query-status
   qapi diff 8.2 9.0
@@ -55,7 +59,11 @@ enum Command {
     ///
     /// Piped input is run as a script, which stops at the first error and exits as `call` does.
     Shell(peer::Options),
-    /// Check a schema file and all that it includes
+    /// Record the interface and the devices of a QEMU binary, in a file that serves as a schema
+    ///
+    /// A program is started with no machine. A running monitor is sent only queries.
+    Capture(capture::Arguments),
+    /// Check a schema file and all that it includes, or a capture
     ///
     /// Exits with 0 and no output if the macro would accept it, or else with 1 and the errors on
     /// standard error.
@@ -72,6 +80,8 @@ enum Command {
     Diff(diff::Arguments),
     /// Add a QEMU release to the bundled data, in a checkout of qapi-schema
     Import(import::Arguments),
+    /// Make the bundled device data from captures, in a checkout of qapi-schema
+    ImportDevices(import_devices::Arguments),
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read it
@@ -103,9 +113,11 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Call(arguments) => print(call::run(&arguments)?.as_bytes())?,
         Command::Events(arguments) => events::run(&arguments)?,
         Command::Shell(options) => shell::run(&options)?,
+        Command::Capture(arguments) => print(capture::run(&arguments)?.as_bytes())?,
         Command::Check { file } => drop(Schema::load(file, None)?),
         Command::Expand(arguments) => expand::run(&arguments)?,
         Command::Import(arguments) => print(import::run(&arguments)?.as_bytes())?,
+        Command::ImportDevices(arguments) => print(import_devices::run(&arguments)?.as_bytes())?,
         Command::Diff(arguments) => {
             let (report, is_breaking) = diff::run(&arguments)?;
             print(report.as_bytes())?;

@@ -16,7 +16,13 @@
 
 // 1. Sources. Each version of a schema becomes a `Model`, which says what is on the wire.
 mod bundle;
+#[doc(hidden)]
+pub mod capture;
+#[doc(hidden)]
+pub mod devices;
 mod files;
+#[doc(hidden)]
+pub mod lines;
 mod resolve;
 mod syntax;
 
@@ -64,6 +70,4 @@ pub use release::Release;
 pub use schema::Schema;
 // For the `qapi` command.
 #[doc(hidden)]
-pub use {emit::Item, error::nearest, select::matches as matches_pattern};
-
-use check::check as check_model;
+pub use {emit::Item, error::nearest, names::title_case, select::matches as matches_pattern};

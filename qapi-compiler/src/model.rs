@@ -21,6 +21,8 @@ pub struct Model {
     pub aliases: BTreeMap<String, String>,
     /// A type name that `only` picked, and what this model calls that type.
     pub roots: BTreeMap<String, String>,
+    /// Those that `devices` picked. They are added after any merge.
+    pub devices: Vec<Device>,
 }
 
 /// What any definition, member, value or branch can carry.
@@ -279,6 +281,14 @@ pub struct Event {
     pub name: String,
     pub meta: Meta,
     pub data: Payload,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Device {
+    pub driver: String,
+    pub meta: Meta,
+    /// `id`, `bus` and the properties, whose names need not be those that QAPI allows.
+    pub members: Vec<Member>,
 }
 
 impl Shape {

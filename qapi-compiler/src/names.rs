@@ -117,7 +117,7 @@ fn push_capitalised(name: &mut String, word: &str) {
 }
 
 /// The words of `name`, each capitalised, with nothing escaped.
-pub(crate) fn title_case(name: &str) -> String {
+pub fn title_case(name: &str) -> String {
     let mut title = String::with_capacity(name.len());
     words(name).for_each(|word| push_capitalised(&mut title, word));
     title

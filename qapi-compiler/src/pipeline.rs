@@ -9,11 +9,13 @@ use crate::model::{Model, TypeDef};
 use crate::release::Release;
 use crate::select::{Elsewhere, select};
 
-/// One version of a schema, checked already: a schema file, or a bundled release.
+/// One version of a schema, checked already: a schema file, a capture, or a bundled release.
 pub(crate) struct Input<'a> {
     pub release: Release,
     /// What errors call it: the release, or a file's path.
     pub label: String,
+    /// Whether it is a capture that was added to bundled releases, and so is no release itself.
+    pub is_capture: bool,
     pub definitions: Box<dyn Definitions + 'a>,
 }
 
@@ -60,7 +62,7 @@ pub(crate) fn versions(inputs: &[Input<'_>], models: Vec<Model>) -> Vec<Version>
         release: input.release,
         label: input.label.clone(),
         model,
-        is_capture: false,
+        is_capture: input.is_capture,
     };
     inputs.iter().zip(models).map(version).collect()
 }

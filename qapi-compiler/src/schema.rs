@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
+use crate::devices::{self, DeviceSources};
 use crate::diff::{self, Change};
 use crate::emit::{self, Item, Options, Reader};
 use crate::error::Error;
-use crate::files;
+use crate::files::Files;
 use crate::lower::lower;
 use crate::model::Model;
-use crate::pipeline::{Input, compile};
+use crate::pipeline::compile;
 use crate::release::Release;
 
 /// A checked schema, from files or from a [`Bundle`](crate::Bundle). It is not `Send`.
@@ -22,10 +23,11 @@ pub struct Schema {
     pub(crate) files: BTreeSet<PathBuf>,
     /// For a bundled schema, the newest release in it.
     pub(crate) release: Option<Release>,
+    pub(crate) device_sources: DeviceSources,
 }
 
 impl Schema {
-    /// Reads and checks a schema file, with all that it includes.
+    /// Reads and checks a schema file with all that it includes, or a capture.
     ///
     /// With `only`, the schema is cut down to those commands, events and types, and the types that
     /// they reach. They are named as in the schema, and `*` stands for any text. A pattern selects
@@ -41,21 +43,40 @@ impl Schema {
         paths: &[impl AsRef<Path>],
         only: Option<&[String]>,
     ) -> Result<Self, Error> {
-        let (mut files, mut inputs) = (BTreeSet::new(), Vec::new());
+        let (mut files, mut inputs) = (Files::new(base), Vec::new());
         for (path, number) in paths.iter().zip(1..) {
-            let label = path.as_ref().display().to_string();
-            let model = files::read(base, path.as_ref(), &mut files);
-            inputs.push(Input {
-                release: Release::new(number, 0),
-                definitions: Box::new(model.map_err(|error| error.blaming(&label))?),
-                label,
-            });
+            inputs.push(files.version(path.as_ref(), Release::new(number, 0))?);
         }
         Ok(Self {
             model: compile(&inputs, only, &|_| None)?,
-            files,
+            files: files.paths,
             release: None,
+            device_sources: DeviceSources {
+                bundled: None,
+                captures: files.captures,
+            },
         })
+    }
+
+    /// Gives the binding the module `devices`, with the devices that `patterns` match. In those,
+    /// `*` stands for any text.
+    ///
+    /// They come from the schema's captures and, for a bundled schema of the monitor, from
+    /// `bundled_devices`, which is `qapi_schema_data::DEVICES`.
+    pub fn with_devices(
+        mut self,
+        patterns: &[String],
+        bundled_devices: &str,
+    ) -> Result<Self, Error> {
+        if !patterns.is_empty() {
+            devices::add(
+                &mut self.model,
+                patterns,
+                &self.device_sources,
+                bundled_devices,
+            )?;
+        }
+        Ok(self)
     }
 
     /// The canonical path of every file that was read.
@@ -121,7 +142,13 @@ impl Schema {
 
     /// What differs on the wire in `newer`. A renamed type is no change.
     pub fn diff(&self, newer: &Self) -> Result<Vec<Change>, Error> {
-        diff::diff(&self.model, &newer.model)
+        // A capture is of one build, so it cannot tell under which conditions others have an item.
+        let knows_conditions = |schema: &Self| schema.device_sources.captures.is_empty();
+        diff::diff(
+            &self.model,
+            &newer.model,
+            knows_conditions(self) && knows_conditions(newer),
+        )
     }
 
     #[doc(hidden)]

@@ -17,6 +17,7 @@
 mod characters;
 mod codec;
 mod debug;
+mod device;
 // For this project's transports. Users have `Channel`.
 #[doc(hidden)]
 pub mod envelope;
@@ -55,6 +56,7 @@ pub mod __private {
         enum_name, parse_enum, serialize,
     };
     pub use crate::debug::{debug_enum, debug_struct};
+    pub use crate::device::{DEVICE_ADD, DRIVER, debug_device, device_unsupported_by};
     pub use crate::release::{Span, releases};
     pub use crate::*;
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};

@@ -33,6 +33,9 @@ pub(crate) enum Source {
 #[derive(Default)]
 pub(crate) struct Settings {
     pub only: Option<Vec<Text>>,
+    /// Captures to merge into bundled releases.
+    pub also: Vec<Text>,
+    pub devices: Vec<Text>,
     pub options: Options,
     /// The path of the crate that generated code calls.
     pub runtime: Option<TokenStream>,
@@ -71,7 +74,9 @@ impl Arguments {
         };
         source
             .into_iter()
+            .chain(&self.settings.also)
             .chain(self.settings.only.iter().flatten())
+            .chain(&self.settings.devices)
     }
 }
 
@@ -109,11 +114,18 @@ fn argument(input: ParseStream<'_>, settings: &mut Settings) -> Result<Option<(S
                 .get_or_insert_default()
                 .extend(list(input, example)?);
         }
+        "also" => settings
+            .also
+            .extend(list(input, "`also = [\"host.qapi\"]`")?),
+        "devices" => {
+            let example = "`devices = [\"virtio-blk-pci\", \"scsi-*\"]`";
+            settings.devices.extend(list(input, example)?);
+        }
         "crate" => settings.runtime = Some(crate_path(input)?),
         "server" => settings.options.server = true,
         "async_server" => settings.options.async_server = true,
         _ => {
-            let known = "`qmp`, `qga`, `qsd`, `only`, `server`, `async_server` and `crate`";
+            let known = "`qmp`, `qga`, `qsd`, `also`, `only`, `devices`, `server`, `async_server` and `crate`";
             let message = format!("unknown argument `{name}`; beside a path, there are {known}");
             return Err(Error::new(key.span(), message));
         }

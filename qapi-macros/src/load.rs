@@ -6,17 +6,28 @@ use proc_macro2::Span;
 use qapi_compiler::{Bundle, Interface, Release, Schema};
 use syn::{Error, Result};
 
-use crate::arguments::{Arguments, Source};
+use crate::arguments::{Arguments, Settings, Source};
 use crate::text::Text;
 
 /// Names a QEMU source tree, whose prose a bundled binding then gets as its docs.
 pub(crate) const DOCS_VARIABLE: &str = "QAPI_DOCS";
 
 pub(crate) fn schema(arguments: &Arguments) -> Result<Schema> {
-    let only = arguments.settings.only.as_deref().map(values);
+    let Settings {
+        only,
+        also,
+        devices,
+        ..
+    } = &arguments.settings;
+    let only = only.as_deref().map(values);
     let base = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| ".".into()));
     let schema = match &arguments.source {
         Source::Files(paths) => {
+            if let Some(capture) = also.first() {
+                let message = "`also` adds to bundled releases; to merge files, list them all, oldest \
+                               first, as in `[\"old.qapi\", \"new.qapi\"]`";
+                return Err(Error::new(capture.span, message));
+            }
             paths
                 .iter()
                 .try_for_each(|path| refuse_release(&base, path))?;
@@ -33,9 +44,10 @@ pub(crate) fn schema(arguments: &Arguments) -> Result<Schema> {
                 release.map_err(|error| Error::new(text.span, error))
             };
             let range = release(first)?..=release(last.as_ref().unwrap_or(first))?;
-            bundle.schema(*interface, range, only.as_deref())
+            bundle.schema_with_captures(*interface, range, &base, &values(also), only.as_deref())
         }
     };
+    let schema = schema.and_then(|it| it.with_devices(&values(devices), qapi_schema_data::DEVICES));
     schema.map_err(|error| underline(&error, arguments))
 }
 

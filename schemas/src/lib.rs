@@ -3,3 +3,6 @@
 
 /// The text that `qapi import` writes and `qapi_compiler::Bundle` reads.
 pub const INTERFACES: &str = include_str!("../interfaces.txt");
+
+/// The devices of some of those releases, as `qapi import-devices` writes them.
+pub const DEVICES: &str = include_str!("../devices.txt");

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use super::write::escape;
 use super::{Bundle, Interface, Record};
 use crate::error::Error;
+use crate::lines::write::escape;
 use crate::model::{Meta, Model, Payload, Shape};
 use crate::release::{Release, ReleaseSet};
 use crate::select::matches;

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::path::Path;
 
-use super::write::{self, Text, escape};
-use super::{Bundle, Definition, FORMAT_LINE, Interface, ReleaseInfo};
+use super::{Bundle, FORMAT_LINE, Interface, ReleaseInfo};
 use crate::error::{Error, Fault};
-use crate::model::Model;
+use crate::lines::Definition;
+use crate::lines::write::{self, Text, escape};
 use crate::release::ReleaseSet;
 use crate::{Release, Schema};
 
@@ -17,12 +17,6 @@ struct Uses {
     releases: BTreeSet<(Interface, Release)>,
     /// Its file in the newest release, the only one that QEMU's manual describes.
     module: Option<String>,
-}
-
-fn definitions(model: Model) -> impl Iterator<Item = Definition> {
-    (model.types.into_values().map(Definition::Type))
-        .chain(model.commands.into_values().map(Definition::Command))
-        .chain(model.events.into_values().map(Definition::Event))
 }
 
 impl Bundle<'_> {
@@ -96,7 +90,8 @@ impl Bundle<'_> {
             add(&record.definition, &places);
         }
         for (interface, model) in imported {
-            definitions(model).for_each(|definition| add(&definition, &[(interface, release)]));
+            Definition::all_of(&model)
+                .for_each(|definition| add(&definition, &[(interface, release)]));
         }
         all.retain(|_, uses| !uses.releases.is_empty());
         Ok(bundle.to_text(&all))

@@ -4,16 +4,17 @@ mod history;
 mod import;
 mod read;
 mod snapshot;
-mod write;
 
 use std::cell::OnceCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::RangeInclusive;
-use std::rc::Rc;
+use std::path::Path;
 
+use crate::devices::DeviceSources;
 use crate::error::{Error, Fault};
-use crate::model::{Command, Event, Meta, TypeDef};
+use crate::files::Files;
+use crate::lines::{Block, Definition};
 use crate::pipeline::{Input, compile};
 use crate::{Release, Schema};
 use snapshot::Snapshot;
@@ -70,23 +71,6 @@ impl fmt::Display for Interface {
     }
 }
 
-#[derive(Clone)]
-enum Definition {
-    Type(Rc<TypeDef>),
-    Command(Rc<Command>),
-    Event(Rc<Event>),
-}
-
-impl Definition {
-    fn meta(&self) -> &Meta {
-        match self {
-            Self::Type(def) => &def.meta,
-            Self::Command(command) => &command.meta,
-            Self::Event(event) => &event.meta,
-        }
-    }
-}
-
 /// What the file says of one release.
 #[derive(Clone)]
 struct ReleaseInfo {
@@ -111,9 +95,8 @@ impl Record {
 
 /// A record's text. It is read on first use, as a small binding needs few of them.
 struct Entry<'a> {
-    line_number: usize,
+    block: Block<'a>,
     is_message: bool,
-    text: &'a str,
     record: OnceCell<Record>,
 }
 
@@ -122,7 +105,7 @@ impl Entry<'_> {
         if let Some(record) = self.record.get() {
             return Ok(record);
         }
-        let record = read::record(self.text, self.line_number)?;
+        let record = read::record(&self.block)?;
         Ok(self.record.get_or_init(|| record))
     }
 }
@@ -205,6 +188,19 @@ impl<'a> Bundle<'a> {
         range: RangeInclusive<Release>,
         only: Option<&[String]>,
     ) -> Result<Schema, Error> {
+        self.schema_with_captures(interface, range, Path::new(""), &[] as &[&Path], only)
+    }
+
+    /// Like [`schema`](Self::schema), with `captures` merged in: files that `qapi capture` wrote.
+    /// Their relative paths start at `base`.
+    pub fn schema_with_captures(
+        &self,
+        interface: Interface,
+        range: RangeInclusive<Release>,
+        base: &Path,
+        captures: &[impl AsRef<Path>],
+        only: Option<&[String]>,
+    ) -> Result<Schema, Error> {
         let (first, last) = (*range.start(), *range.end());
         self.release(interface, &first.to_string())?;
         self.release(interface, &last.to_string())?;
@@ -218,15 +214,26 @@ impl<'a> Bundle<'a> {
             .into());
         }
         let releases = self.releases(interface).into_iter();
-        let inputs: Vec<_> = (releases.filter(|release| range.contains(release)))
+        let mut inputs: Vec<_> = (releases.filter(|release| range.contains(release)))
             .map(|release| self.input(interface, release))
             .collect();
+        let mut files = Files::new(base);
+        for path in captures {
+            let capture = files.capture(path.as_ref(), interface)?;
+            // Before the release that it was built from, whose names and docs should prevail.
+            let place = inputs.partition_point(|input| input.release < capture.release);
+            inputs.insert(place, capture);
+        }
         let elsewhere = |pattern: &str| history::where_else(self, interface, pattern);
         let mut model = compile(&inputs, only, &elsewhere)?;
         history::annotate(self, interface, &range, &mut model)?;
         Ok(Schema {
             model,
-            files: BTreeSet::new(),
+            files: files.paths,
+            device_sources: DeviceSources {
+                bundled: (interface == Interface::Qmp).then_some(range),
+                captures: files.captures,
+            },
             release: Some(last),
         })
     }
@@ -236,6 +243,7 @@ impl<'a> Bundle<'a> {
         Input {
             release,
             label: release.to_string(),
+            is_capture: false,
             definitions: Box::new(Snapshot {
                 bundle: self,
                 interface,

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{Bundle, Definition, Entry, Interface};
+use super::{Bundle, Entry, Interface};
 use crate::error::Error;
+use crate::lines::Definition;
 use crate::model::{Model, TypeDef};
 use crate::pipeline::Definitions;
 use crate::release::Release;

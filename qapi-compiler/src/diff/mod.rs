@@ -26,6 +26,7 @@ enum Step<'a> {
 /// Compares one command or event after another, nearest positions first.
 struct Comparison<'a> {
     models: Pair<&'a Model>,
+    compares_conditions: bool,
     /// What a missing `returns` or branch stands for.
     nothing: &'a Object,
     changes: Vec<Change>,
@@ -40,10 +41,15 @@ struct Comparison<'a> {
     work: usize,
 }
 
-pub(crate) fn diff(old: &Model, new: &Model) -> Result<Vec<Change>, Error> {
+pub(crate) fn diff(
+    old: &Model,
+    new: &Model,
+    compares_conditions: bool,
+) -> Result<Vec<Change>, Error> {
     let nothing = Object::default();
     let mut comparison = Comparison {
         models: (old, new),
+        compares_conditions,
         nothing: &nothing,
         changes: Vec::new(),
         subject: (Category::Command, ""),
@@ -254,7 +260,7 @@ impl<'a> Comparison<'a> {
                 false,
             );
         }
-        if old.condition != new.condition {
+        if self.compares_conditions && old.condition != new.condition {
             let builds = new
                 .condition
                 .as_ref()

@@ -291,7 +291,9 @@ pub(super) fn release_numbers(release: Release) -> TokenStream {
 }
 
 fn releases_constant(meta: &Meta) -> Option<TokenStream> {
-    let spans = meta.releases.as_ref()?.0.iter().map(
+    // Of what only a capture has, no release number can tell.
+    let releases = meta.releases.as_ref().filter(|it| !it.0.is_empty())?;
+    let spans = releases.0.iter().map(
         |&Span {
              first,
              last,

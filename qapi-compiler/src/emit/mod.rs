@@ -5,6 +5,7 @@
 
 mod alternate;
 mod constructors;
+mod devices;
 mod docs;
 mod enumeration;
 mod impls;
@@ -94,6 +95,7 @@ pub(crate) fn module<'a>(
                 .map(move |it| Item::Tokens(emitter.alias(it))),
         )
         .chain([emitter.commands(), emitter.events()])
+        .chain(emitter.devices())
         .chain(emitter.commands_trait())
         .chain((options.server || options.async_server).then(|| emitter.server(options)));
     Item::block(quote!(#allow #head), items)

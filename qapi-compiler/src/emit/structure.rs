@@ -39,7 +39,7 @@ impl<'a> Emitter<'a> {
         quote!(#head { #(#fields)* #extra })
     }
 
-    fn field(self, field: &Field<'_>) -> TokenStream {
+    pub(super) fn field(self, field: &Field<'_>) -> TokenStream {
         let Field {
             name,
             origin,

@@ -13,6 +13,7 @@ pub(crate) struct Binding<'a> {
     pub types: Vec<TypeItem<'a>>,
     pub commands: Vec<Command<'a>>,
     pub events: Vec<Message<'a>>,
+    pub devices: Vec<Struct<'a>>,
     pub aliases: Vec<Alias>,
     /// The structs that are the arguments of a command with the same Rust name.
     pub twins: BTreeSet<Name>,
@@ -70,7 +71,7 @@ pub(crate) struct Variant<'a> {
     pub payload: Option<Type>,
 }
 
-/// A schema's struct, the common members of a union, a command or an event.
+/// A schema's struct, the common members of a union, a command, an event or a device.
 pub(crate) struct Struct<'a> {
     pub name: Name,
     pub origin: Origin<'a>,

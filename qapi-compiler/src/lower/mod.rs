@@ -7,6 +7,7 @@ mod aliases;
 mod binding;
 mod boxes;
 mod constructors;
+mod devices;
 mod messages;
 
 use std::collections::BTreeSet;
@@ -37,6 +38,7 @@ pub(crate) fn lower(model: &Model) -> Binding<'_> {
             .map(|it| lowerer.command(it))
             .collect(),
         events: model.events.values().map(|it| lowerer.event(it)).collect(),
+        devices: lowerer.devices(),
         aliases: Vec::new(),
         twins: BTreeSet::new(),
     };

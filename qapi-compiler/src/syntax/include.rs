@@ -19,18 +19,38 @@ pub(crate) struct Sources {
     pub files: BTreeSet<PathBuf>,
 }
 
-/// Reads `path`, which is relative to `base`. Errors show it as given, unless it cannot be
-/// opened: then the whole path shows where it was looked for.
-pub(crate) fn load(base: &Path, path: &Path) -> Result<Sources, Fault> {
-    let mut loader = Loader {
-        base,
-        sources: Sources::default(),
-        chain: Vec::new(),
-        bytes_left: limits::SCHEMA_BYTES,
-        values: 0,
-    };
-    loader.include(path, None)?;
-    Ok(loader.sources)
+/// The file that a schema starts at. It is read, but not parsed yet.
+pub(crate) struct MainFile<'a> {
+    pub source: Rc<SourceFile>,
+    pub canonical: PathBuf,
+    loader: Loader<'a>,
+}
+
+impl<'a> MainFile<'a> {
+    /// Reads `path`, which is relative to `base`. Errors show it as given, unless it cannot be
+    /// opened: then the whole path shows where it was looked for.
+    pub fn open(base: &'a Path, path: &Path) -> Result<Self, Fault> {
+        let mut loader = Loader {
+            base,
+            sources: Sources::default(),
+            chain: Vec::new(),
+            bytes_left: limits::SCHEMA_BYTES,
+            values: 0,
+        };
+        let read = loader.read(path, None)?;
+        let (source, canonical) = read.expect("no file has been read before it");
+        Ok(Self {
+            source,
+            canonical,
+            loader,
+        })
+    }
+
+    /// Parses it, and all that it includes.
+    pub fn parse(mut self) -> Result<Sources, Fault> {
+        self.loader.parse(&self.source, self.canonical)?;
+        Ok(self.loader.sources)
+    }
 }
 
 /// `path` with as much of it made canonical as exists.
@@ -59,7 +79,12 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn include(&mut self, path: &Path, from: Option<&Location>) -> Result<(), Fault> {
+    /// A file and its canonical path, unless it has been read already.
+    fn read(
+        &mut self,
+        path: &Path,
+        from: Option<&Location>,
+    ) -> Result<Option<(Rc<SourceFile>, PathBuf)>, Fault> {
         let refuse = |why: String, help: &str| {
             Fault::new(from, format!("cannot read {}: {why}", path.display()), help)
         };
@@ -88,7 +113,7 @@ impl Loader<'_> {
             ));
         }
         if self.sources.files.contains(&canonical) {
-            return Ok(());
+            return Ok(None);
         }
         if self.chain.len() > limits::INCLUDE_DEPTH {
             let why = format!("includes nest more than {} deep", limits::INCLUDE_DEPTH);
@@ -128,16 +153,23 @@ impl Loader<'_> {
             text: text::decode(bytes),
             included_from: from.cloned(),
         });
+        Ok(Some((file, canonical)))
+    }
+
+    fn parse(&mut self, file: &Rc<SourceFile>, canonical: PathBuf) -> Result<(), Fault> {
         self.sources.files.insert(canonical.clone());
         self.chain.push(canonical);
-        for expression in parse::parse(&file, &mut self.sources.docs, &mut self.values)? {
+        for expression in parse::parse(file, &mut self.sources.docs, &mut self.values)? {
             let Some(target) = expression.get("include") else {
                 self.sources.expressions.push(expression);
                 continue;
             };
             expression.allow_keys("an include", &["include"])?;
             let name = target.string("the file to include", "'other.json'")?;
-            self.include(&path.with_file_name(name), Some(&target.at))?;
+            let path = file.path.with_file_name(name);
+            if let Some((included, canonical)) = self.read(&path, Some(&target.at))? {
+                self.parse(&included, canonical)?;
+            }
         }
         self.chain.pop();
         Ok(())

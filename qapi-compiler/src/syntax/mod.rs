@@ -6,7 +6,7 @@ mod parse;
 mod text;
 
 pub(crate) use doc::{Doc, starts_section};
-pub(crate) use include::{Sources, load};
+pub(crate) use include::{MainFile, Sources};
 
 use crate::error::{Fault, Location};
 

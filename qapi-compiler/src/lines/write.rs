@@ -1,4 +1,4 @@
-//! Writes definitions as a bundle's text.
+//! Writes definitions in the line format.
 
 use std::fmt::Write;
 
@@ -8,7 +8,7 @@ use crate::model::{Condition, Member, Meta, Object, Payload, Shape};
 /// A definition's text, in the parts between which its releases go. Docs and places are left out,
 /// so two definitions with the same facts have the same text.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Text {
+pub struct Text {
     pub name: String,
     pub kind: &'static str,
     /// The rest of the first line, and the lines below it.
@@ -16,7 +16,7 @@ pub(super) struct Text {
 }
 
 /// Writes as `%XX` whatever could be taken for the format's own punctuation.
-pub(super) fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte);
     let escaped = |byte| {
         if is_plain(byte) {
@@ -73,7 +73,8 @@ fn payload(text: &mut String, payload: &Payload) {
     }
 }
 
-pub(super) fn text(definition: &Definition) -> Text {
+/// The lines of one definition.
+pub fn text(definition: &Definition) -> Text {
     let mut rest = attributes(definition.meta());
     let (kind, name) = match definition {
         Definition::Event(event) => {
