@@ -52,8 +52,16 @@ mod manual;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
-pub use qapi_core::*;
-pub use qapi_rpc::*;
+pub use qapi_core::{
+    Command, CommandError, DecodeError, Empty, EncodeError, ErrorClass, Event, Execute, FromEvent,
+    Greeting, IntoPayload, JsonMap, MAX_MESSAGE_DEPTH, MAX_PAYLOAD_DEPTH, Message, MessageKind,
+    Null, OobCommand, ParseError, ParseErrorKind, ParseVersionError, Release, Releases, Strict,
+    Timestamp, UnrecognizedBranch, UnrecognizedMessage, Version,
+};
+pub use qapi_rpc::{
+    Address, AddressError, Awaited, Channel, ClientBuilder, CommandLimit, Error, GuestExit,
+    GuestOutput, GuestProgram, Received, ToAddress, mock, portable, server,
+};
 #[cfg(feature = "vm")]
 pub use qapi_vm::{Cancellation, JobError, Progress, UnplugError};
 #[cfg(all(feature = "vm", unix))]
@@ -62,8 +70,8 @@ pub use qapi_vm::{EndedBy, Launch, MigrationError, VmError, VmExit};
 #[doc(no_inline)]
 pub use qapi_core::serde_json;
 
-// Both crates have a module of this name, and the one with the transports includes the other.
-pub use qapi_rpc::server;
+#[doc(hidden)]
+pub use qapi_core::{__private, envelope};
 
 /// Expands a QAPI schema into Rust types. Give each invocation a module of its own.
 ///

@@ -10,6 +10,12 @@ struct GuestAgent;
 #[doc = include_str!("../docs/machines.md")]
 struct Machines;
 
+#[doc = include_str!("../docs/devices.md")]
+struct Devices;
+
+#[doc = include_str!("../docs/captures.md")]
+struct Captures;
+
 #[doc = include_str!("../docs/mock.md")]
 struct Mock;
 

@@ -49,6 +49,8 @@ impl Bundled {
         let bundle = Bundle::trusted(qapi_schema_data::INTERFACES)?;
         let range =
             bundle.release(self.interface, first)?..=bundle.release(self.interface, last)?;
-        Ok(bundle.schema_with_captures(self.interface, range, Path::new(""), also, only)?)
+        let here = Path::new("");
+        let schema = bundle.schema_with_captures(self.interface, range, here, also, only)?;
+        Ok(schema.with_prose(here, self.interface)?)
     }
 }

@@ -41,6 +41,7 @@ mod emit;
 
 // What drives the passes.
 mod pipeline;
+mod prose;
 mod schema;
 
 // What else is made from a `Model`.
@@ -68,6 +69,9 @@ pub use emit::Options;
 pub use error::Error;
 pub use release::Release;
 pub use schema::Schema;
-// For the `qapi` command.
+// For the macro and the `qapi` command.
 #[doc(hidden)]
-pub use {emit::Item, error::nearest, names::title_case, select::matches as matches_pattern};
+pub use {
+    emit::Item, error::nearest, names::title_case, prose::DOCS_VARIABLE,
+    select::matches as matches_pattern,
+};

@@ -4,8 +4,7 @@ use std::fmt::{self, DebugStruct, Formatter};
 
 use serde_json::Value;
 
-use crate::encode::{Output, View};
-use crate::wire::{Object, Wire};
+use crate::codec::{Object, Output, View, Wire};
 use crate::{JsonMap, Release};
 
 /// The command that creates a device.

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use qapi_compiler::Schema;
+use qapi_compiler::{DOCS_VARIABLE, Schema};
 use quote::{format_ident, quote};
 use syn::{Error, Result};
 
 use crate::arguments::{Arguments, Source};
-use crate::load::{self, DOCS_VARIABLE};
+use crate::load;
 
 pub(crate) fn binding(arguments: &Arguments) -> Result<TokenStream> {
     let schema = load::schema(arguments)?;

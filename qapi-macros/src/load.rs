@@ -9,9 +9,6 @@ use syn::{Error, Result};
 use crate::arguments::{Arguments, Settings, Source};
 use crate::text::Text;
 
-/// Names a QEMU source tree, whose prose a bundled binding then gets as its docs.
-pub(crate) const DOCS_VARIABLE: &str = "QAPI_DOCS";
-
 pub(crate) fn schema(arguments: &Arguments) -> Result<Schema> {
     let Settings {
         only,
@@ -44,7 +41,9 @@ pub(crate) fn schema(arguments: &Arguments) -> Result<Schema> {
                 release.map_err(|error| Error::new(text.span, error))
             };
             let range = release(first)?..=release(last.as_ref().unwrap_or(first))?;
-            bundle.schema_with_captures(*interface, range, &base, &values(also), only.as_deref())
+            bundle
+                .schema_with_captures(*interface, range, &base, &values(also), only.as_deref())
+                .and_then(|schema| schema.with_prose(&base, *interface))
         }
     };
     let schema = schema.and_then(|it| it.with_devices(&values(devices), qapi_schema_data::DEVICES));

@@ -147,6 +147,7 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Reads a string.
     #[inline]
     pub fn string(self) -> &'a str {
         self.decoder.tape.string(self.token()).unwrap_or_else(|| {
