@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use qapi_compiler::Schema;
 
-use crate::scratch::{Cost, Crate, PEER, ours};
+use crate::cost::{Cost, medians, ratios};
+use crate::scratch::{Crate, PEER, ours};
 use crate::timing::{median, show};
 
 const ROUNDS: usize = 3;
@@ -32,6 +33,19 @@ const COMMANDS: [(&str, &str, &str); 10] = [
     ("quit", "quit()", "quit {}"),
 ];
 
+const DEVICES: [&str; 10] = [
+    "e1000",
+    "nvme",
+    "pcie-root-port",
+    "scsi-hd",
+    "usb-tablet",
+    "virtio-balloon-pci",
+    "virtio-blk-pci",
+    "virtio-net-pci",
+    "virtio-rng-pci",
+    "virtio-scsi-pci",
+];
+
 fn schema_9_1() -> PathBuf {
     qapi_test_support::shared()
         .expect("QAPI_SHARED")
@@ -45,15 +59,6 @@ fn library(name: &str, arguments: &str) -> Crate {
         "src/lib.rs",
         &format!("qapi_schema::qapi_schema!({arguments});"),
     )
-}
-
-/// The median cost of each contender, run in turns.
-fn medians<const N: usize>(rounds: usize, contenders: [&dyn Fn() -> Cost; N]) -> [Cost; N] {
-    let runs: Vec<_> = (0..rounds).map(|_| contenders.map(|run| run())).collect();
-    std::array::from_fn(|index| Cost {
-        seconds: median(runs.iter().map(|run| run[index].seconds).collect()),
-        megabytes: median(runs.iter().map(|run| run[index].megabytes).collect()),
-    })
 }
 
 fn row(what: &str, [theirs, ours]: [Cost; 2]) {
@@ -79,9 +84,9 @@ pub fn whole_binding() {
         );
         row(&format!("`cargo {command}`"), costs);
         if command == "check" {
-            let (theirs, ours) = (theirs.megabytes, ours.megabytes);
+            let (theirs, ours) = (theirs.mebibytes, ours.mebibytes);
             println!(
-                "| Its peak memory | {theirs:.0} MB | {ours:.0} MB | {:.1} |",
+                "| Its peak memory | {theirs:.0} MiB | {ours:.0} MiB | {:.1} |",
                 theirs / ours
             );
         }
@@ -101,6 +106,9 @@ pub fn bundled_releases() {
         ROUNDS,
         [&|| check(r#""11.1""#), &|| check(r#""4.0"..="11.1""#)],
     );
+    let small = r#""5.2"..="11.1", only = ["query-status"]"#;
+    let with_devices = format!("{small}, devices = {DEVICES:?}");
+    let [without, with] = medians(9, [&|| check(small), &|| check(&with_devices)]);
     let dependency = format!(
         "qapi-schema-data = {{ path = {:?} }}",
         qapi_test_support::workspace().join("schemas")
@@ -109,10 +117,10 @@ pub fn bundled_releases() {
     let [data] = medians(ROUNDS, [&|| holder.rebuild("qapi-schema-data", "build")]);
     println!("| Bundled releases | |\n|---|---|");
     println!("| `cargo check` of 11.1 | {} |", show(one.seconds));
+    println!("| `cargo check` of 4.0 to 11.1 | {} |", show(all.seconds));
     println!(
-        "| `cargo check` of 4.0 to 11.1 | {}, {:.2} times that |",
-        show(all.seconds),
-        all.seconds / one.seconds
+        "| What ten typed devices add to a `cargo check` | {} |",
+        show(with.seconds - without.seconds)
     );
     println!(
         "| Building the crate that holds the data | {} |",
@@ -161,6 +169,7 @@ pub fn small_client() {
     );
 
     // Each edit moves the invocation, which is the worst case for incremental compilation.
+    let user = user.incremental();
     let recheck = |binding: &str, main: &str| {
         let edit = |count: usize| {
             user.write(
@@ -235,14 +244,9 @@ fn multiplied(copies: usize) -> String {
 pub fn growth() {
     let user = library("whole", r#""schema.json""#);
     user.cargo("check -p qapi-schema");
-    let [once, tenfold] = [1, 10].map(|copies| {
+    let costs = [1, 10].map(|copies| {
         user.write("schema.json", &multiplied(copies));
-        user.rebuild("user", "check").seconds
+        user.rebuild("user", "check")
     });
-    println!(
-        "| `cargo check` of QEMU 9.1's schema | {} | {} | {:.1} |",
-        show(once),
-        show(tenfold),
-        tenfold / once
-    );
+    ratios("`cargo check` of QEMU 9.1's schema", costs);
 }

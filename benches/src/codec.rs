@@ -85,8 +85,8 @@ fn decode<T: DeserializeOwned>(bytes: &[u8]) {
     );
 }
 
-/// Prints a row, and gives how many times as fast we are.
-fn compare<Ours: DeserializeOwned, Theirs: DeserializeOwned>(name: &str, bytes: &[u8]) -> f64 {
+/// Prints a row, and gives its last two figures.
+fn compare<Ours: DeserializeOwned, Theirs: DeserializeOwned>(name: &str, bytes: &[u8]) -> [f64; 2] {
     // This is what the `qapi` crate's `read_response` does with each line.
     let mut theirs = || {
         drop(black_box(
@@ -99,20 +99,16 @@ fn compare<Ours: DeserializeOwned, Theirs: DeserializeOwned>(name: &str, bytes: 
         ROUNDS,
         [&mut || decode::<Ours>(bytes), &mut theirs, &mut scan],
     );
-    println!(
-        "| `{name}` | {} | {} | {} | {} | {:.1} |",
-        bytes.len(),
-        show(scan),
-        show(theirs),
-        show(ours),
-        theirs / ours
-    );
-    theirs / ours
+    let ratios @ [speed_up, scans] = [theirs / ours, ours / scan];
+    let [scan, theirs, ours] = [scan, theirs, ours].map(show);
+    let size = bytes.len();
+    println!("| `{name}` | {size} | {scan} | {theirs} | {ours} | {speed_up:.1} | {scans:.1} |");
+    ratios
 }
 
 pub fn decoding() {
     println!(
-        "| Decoding | Bytes | Bare scan | `qapi` | Ours | Times as fast |\n|---|---|---|---|---|---|"
+        "| Decoding | Bytes | Bare scan | `qapi` | Ours | Times as fast | Ours, in scans |\n|---|---|---|---|---|---|---|"
     );
     let mut qemu = Recorder::start();
     let mut ratios = Vec::new();
@@ -156,8 +152,11 @@ pub fn decoding() {
         &completed,
     ));
 
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-    println!("| **Geometric mean** | | | | | **{mean:.1}** |");
+    let [speed_up, scans] = [0, 1].map(|column| {
+        let logarithms = ratios.iter().map(|row| row[column].ln());
+        (logarithms.sum::<f64>() / ratios.len() as f64).exp()
+    });
+    println!("| **Geometric mean** | | | | | **{speed_up:.1}** | **{scans:.1}** |");
 }
 
 /// Each side writes a whole request with an id into a buffer that it keeps.
@@ -223,12 +222,7 @@ pub fn growth() {
                 decode(tenfold.as_bytes())
             }],
         );
-        println!(
-            "| {what} | {} | {} | {:.1} |",
-            show(once),
-            show(tenfold),
-            tenfold / once
-        );
+        println!("| {what} | {} | {:.1} | |", show(tenfold), tenfold / once);
     };
     let reply = Recorder::start().reply::<commands::QueryQmpSchema>();
     let reply = Message::parse(&reply).unwrap();
@@ -248,7 +242,7 @@ pub fn growth() {
         )
     };
     row(
-        "Decoding unions 5 and 50 deep, each tag last",
+        "Decoding unions nested 5 deep, each tag last",
         decode::<crate::qmp::BlockdevOptions>,
         [5, 50].map(nested),
     );

@@ -1,4 +1,4 @@
-//! A thousand clients on one tokio runtime, with our own server in another process.
+//! Ten thousand clients on one tokio runtime, with our own server in another process.
 
 use std::io::{BufRead, BufReader, Read};
 use std::path::PathBuf;
@@ -14,8 +14,8 @@ use crate::qmp::{self, Commands as _, RunState, StatusInfo, commands};
 /// The argument that makes this program the server.
 pub const SERVE: &str = "--serve";
 
-const CLIENTS: usize = 1000;
-const CALLS_EACH: usize = 200;
+const CLIENTS: usize = 10_000;
+const CALLS_EACH: usize = 20;
 
 struct Machine;
 
@@ -47,19 +47,6 @@ pub fn serve() {
     });
 }
 
-/// Measures in a fresh process, whose heap has no freed memory to hide the clients in.
-pub const MEASURE: &str = "--connect";
-
-pub fn run() {
-    assert!(
-        Command::new(std::env::current_exe().unwrap())
-            .arg(MEASURE)
-            .status()
-            .unwrap()
-            .success()
-    );
-}
-
 fn resident_kib() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
     let line = status
@@ -69,7 +56,7 @@ fn resident_kib() -> f64 {
     line.trim_end_matches("kB").trim().parse().unwrap()
 }
 
-pub fn measure() {
+pub fn run() {
     let mut server = Command::new(std::env::current_exe().unwrap());
     let mut server = server
         .arg(SERVE)

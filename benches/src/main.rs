@@ -2,8 +2,11 @@
 //! Run it through `scripts/bench`.
 
 mod builds;
+mod captures;
 mod codec;
 mod connections;
+mod cost;
+mod guest;
 mod round_trip;
 mod scratch;
 mod timing;
@@ -24,7 +27,7 @@ mod qmp {
     );
 }
 
-const SECTIONS: [(&str, fn()); 8] = [
+const SECTIONS: [(&str, fn()); 10] = [
     ("builds", builds::whole_binding),
     ("bundled", builds::bundled_releases),
     ("small", builds::small_client),
@@ -32,32 +35,41 @@ const SECTIONS: [(&str, fn()); 8] = [
     ("encode", codec::encoding),
     ("round-trip", round_trip::run),
     ("connections", connections::run),
+    ("guest", guest::run),
+    ("capture", captures::run),
     ("growth", growth),
 ];
 
 fn growth() {
-    println!("| Ten times the work | Once | Ten times | Ratio |\n|---|---|---|---|");
+    println!(
+        "| Ten times the size | Time | Times the time | Times the memory |\n|---|---|---|---|"
+    );
+    // Linux counts our peak memory as a child's too, so the small children come first.
+    guest::growth();
+    captures::growth();
     codec::growth();
     builds::growth();
 }
 
 fn main() {
-    let wanted: Vec<_> = std::env::args().skip(1).collect();
-    if wanted == [connections::SERVE] {
-        return connections::serve();
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    let section = |wanted: &str| SECTIONS.into_iter().find(|(name, _)| *name == wanted);
+    let names = SECTIONS.map(|(name, _)| name.to_owned());
+    match &arguments[..] {
+        [first] if first == connections::SERVE => connections::serve(),
+        [first, rest @ ..] if first == guest::TRANSFER => guest::transfer(rest),
+        [name] => section(name)
+            .unwrap_or_else(|| panic!("the sections are {names:?}"))
+            .1(),
+        [] => run_apart(&names),
+        wanted => run_apart(wanted),
     }
-    if wanted == [connections::MEASURE] {
-        return connections::measure();
-    }
-    let names = SECTIONS.map(|(name, _)| name);
-    assert!(
-        wanted.iter().all(|name| names.contains(&&**name)),
-        "the sections are {names:?}"
-    );
-    for (name, run) in SECTIONS {
-        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
-            run();
-            println!();
-        }
+}
+
+/// Gives each section a fresh process, whose heap has no freed memory to hide new uses in.
+fn run_apart(names: &[String]) {
+    for name in names {
+        cost::Cost::of(std::process::Command::new(std::env::current_exe().unwrap()).arg(name));
+        println!();
     }
 }

@@ -6,7 +6,7 @@ use std::os::unix::net::UnixStream;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use crate::qmp::Commands as _;
-use crate::timing::{race, show};
+use crate::timing::{median, race, show};
 
 const NEGOTIATE: &[u8] = br#"{"execute":"qmp_capabilities","arguments":{"enable":["oob"]}}"#;
 const REQUEST: &[u8] = br#"{"execute":"query-status","id":12345}"#;
@@ -57,42 +57,46 @@ pub fn run() {
     let mut bare_async =
         runtime.block_on(async { tokio::net::UnixStream::from_std(bare_async).unwrap() });
 
-    let times = race(
-        1001,
-        [
-            &mut || (0..CALLS).for_each(|_| exchange(&mut bare, REQUEST)),
-            &mut || (0..CALLS).for_each(|_| drop(blocking.query_status().unwrap())),
-            &mut || {
-                runtime.block_on(async {
-                    let mut buffer = [0; 4096];
-                    for _ in 0..CALLS {
-                        bare_async.write_all(REQUEST).await.unwrap();
-                        let mut count = bare_async.read(&mut buffer).await.unwrap();
-                        while buffer[count - 1] != b'\n' {
-                            count = bare_async.read(&mut buffer).await.unwrap();
+    let mut measure = || {
+        race(
+            201,
+            [
+                &mut || (0..CALLS).for_each(|_| exchange(&mut bare, REQUEST)),
+                &mut || (0..CALLS).for_each(|_| drop(blocking.query_status().unwrap())),
+                &mut || {
+                    runtime.block_on(async {
+                        let mut buffer = [0; 4096];
+                        for _ in 0..CALLS {
+                            bare_async.write_all(REQUEST).await.unwrap();
+                            let mut count = bare_async.read(&mut buffer).await.unwrap();
+                            while buffer[count - 1] != b'\n' {
+                                count = bare_async.read(&mut buffer).await.unwrap();
+                            }
                         }
-                    }
-                });
-            },
-            &mut || {
-                runtime.block_on(async {
-                    for _ in 0..CALLS {
-                        client.query_status().await.unwrap();
-                    }
-                });
-            },
-        ],
-    );
-    println!("| Round trip to QEMU | Bare socket | Ours | Difference |\n|---|---|---|---|");
-    for (name, pair) in ["Blocking", "Tokio"]
-        .into_iter()
-        .zip(times.map(|time| time / CALLS as f64).chunks(2))
-    {
+                    });
+                },
+                &mut || {
+                    runtime.block_on(async {
+                        for _ in 0..CALLS {
+                            client.query_status().await.unwrap();
+                        }
+                    });
+                },
+            ],
+        )
+    };
+    let runs = [(); 5].map(|()| measure().map(|time| time / CALLS as f64));
+    println!("| Round trip to QEMU | Time | Beyond a bare socket's |\n|---|---|---|");
+    for (name, bare, ours) in [("Blocking", 0, 1), ("Tokio", 2, 3)] {
+        // QEMU's own time dominates and varies, so only a difference in every run counts.
+        let added = runs.map(|run| run[ours] - run[bare]);
+        let added = match added.iter().all(|&seconds| seconds > 0.0) {
+            true => show(median(added.into())),
+            false => "Too little to measure".to_owned(),
+        };
         println!(
-            "| {name} | {} | {} | {:+.1}% |",
-            show(pair[0]),
-            show(pair[1]),
-            (pair[1] / pair[0] - 1.0) * 100.0
+            "| {name} | {} | {added} |",
+            show(median(runs.map(|run| run[ours]).into()))
         );
     }
 }

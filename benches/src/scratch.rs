@@ -1,21 +1,14 @@
-//! A user's crate in the build folder, and cargo run on it with default settings.
+//! A user's crate in the build folder, and cargo run on it.
 
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
-use std::time::Instant;
 
-use wait4::Wait4;
+use crate::cost::Cost;
 
 pub struct Crate {
     folder: PathBuf,
-}
-
-#[derive(Clone, Copy)]
-pub struct Cost {
-    pub seconds: f64,
-    /// The peak of the largest process.
-    pub megabytes: f64,
+    is_incremental: bool,
 }
 
 pub const PEER: &str = r#"qapi = { version = "=0.15.0", features = ["qmp"] }"#;
@@ -29,17 +22,28 @@ pub fn ours() -> String {
 
 impl Crate {
     /// A crate called `user`, whose source is the one `file`.
+    ///
+    /// Cargo compiles crates from a path incrementally and published ones not, which would make the
+    /// two sides differ in more than their code. So that is off until [`Self::incremental`].
     pub fn new(name: &str, dependency: &str, file: &str, source: &str) -> Self {
         let user = Self {
             folder: qapi_test_support::workspace()
                 .join("target/bench")
                 .join(name),
+            is_incremental: false,
         };
         fs::create_dir_all(user.folder.join("src")).unwrap();
         user.write("Cargo.toml", &format!("[package]\nname = \"user\"\nedition = \"2024\"\n[dependencies]\n{dependency}\n[workspace]\n"));
         user.write(file, source);
         user.cargo("fetch");
         user
+    }
+
+    pub fn incremental(self) -> Self {
+        Self {
+            is_incremental: true,
+            ..self
+        }
     }
 
     pub fn write(&self, file: &str, text: &str) {
@@ -52,18 +56,12 @@ impl Crate {
             .args(arguments.split_whitespace())
             .arg("--quiet")
             .current_dir(&self.folder)
+            .env(
+                "CARGO_INCREMENTAL",
+                u8::from(self.is_incremental).to_string(),
+            )
             .env_remove("CARGO_TARGET_DIR");
-        let start = Instant::now();
-        let usage = cargo.spawn().unwrap().wait4().unwrap();
-        assert!(
-            usage.status.success(),
-            "cargo {arguments} failed in {}",
-            self.folder.display()
-        );
-        Cost {
-            seconds: start.elapsed().as_secs_f64(),
-            megabytes: usage.rusage.maxrss as f64 / 1e6,
-        }
+        Cost::of(&mut cargo)
     }
 
     /// Runs `command` for `package` alone from nothing, once its dependencies are built.
