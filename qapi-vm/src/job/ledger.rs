@@ -90,6 +90,18 @@ impl Ledger {
             .collect()
     }
 
+    /// Takes in the first reply about jobs that ran unwatched. Once a commit has concluded,
+    /// nothing tells whether it was of the top image, and so was ended on someone's request.
+    pub(super) fn adopt(&mut self, jobs: &[JobInfo]) {
+        let has_concluded = |job: &&JobInfo| job.status == JobStatus::Concluded;
+        for job in jobs.iter().filter(has_concluded) {
+            self.change(&job.id, |entry| {
+                entry.ends_on_request = job.type_ == JobType::Commit
+            });
+        }
+        self.update(jobs);
+    }
+
     pub(super) fn have_all_ended(&self) -> bool {
         self.entries.iter().all(|entry| entry.ending.is_some())
     }

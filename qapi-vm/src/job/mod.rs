@@ -67,7 +67,7 @@ impl Job {
         if let Some(id) = job.ids.iter().find(is_missing) {
             return Err(JobError::NotFound { id: id.clone() });
         }
-        lock(&job.ledger).update(&jobs);
+        lock(&job.ledger).adopt(&jobs);
         Ok(job)
     }
 

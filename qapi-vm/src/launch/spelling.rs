@@ -63,7 +63,10 @@ fn option_name(argument: &Argument) -> Option<&str> {
 }
 
 fn is_key_value(argument: &Argument) -> bool {
-    matches!(argument, Argument::Plain(word) if !word.as_encoded_bytes().starts_with(b"{"))
+    match argument {
+        Argument::Plain(word) => !word.as_encoded_bytes().starts_with(b"{"),
+        Argument::Typed(value) => !matches!(value, Ok(Value::Object(_))),
+    }
 }
 
 fn spell_value(

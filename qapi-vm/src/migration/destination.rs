@@ -22,6 +22,16 @@ const ANSWER_TIMEOUT: Duration = Duration::from_secs(2);
 /// From this release a destination can stay after a failure, and say what it was.
 const KEEPS_ITS_ERROR: Release = Release::new(9, 1);
 
+/// What came of telling a destination not to run the guest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Hold {
+    Confirmed,
+    /// It has the guest already.
+    TooLate,
+    /// It did not answer, and may yet run a guest that arrives.
+    Unconfirmed,
+}
+
 #[derive(Debug)]
 pub(super) struct Destination {
     pub(super) qemu: Client,
@@ -82,6 +92,7 @@ impl Destination {
                 let reasons: Vec<_> = self.printed().into_iter().chain(info.error_desc).collect();
                 Receiving::Failed((!reasons.is_empty()).then(|| reasons.join("; ")))
             }
+            Some(MigrationStatus::PostcopyPaused) => Receiving::Split,
             status if is_idle(status.as_ref()) => Receiving::Listening,
             _ => Receiving::Active,
         })
@@ -104,22 +115,26 @@ impl Destination {
         (!lines.is_empty()).then(|| lines.join("; "))
     }
 
-    /// Keeps it from running the guest, should all of that arrive. Returns false if it is too late.
+    /// Keeps it from running the guest, should all of that arrive.
     ///
     /// Cancelling resumes the source even if the last byte is on its way. Without this, both ends
-    /// could run. A destination that does not answer is given up on, so that cancelling goes ahead.
-    pub(super) async fn hold(&self) -> bool {
+    /// could run.
+    pub(super) async fn hold(&self) -> Hold {
         let qemu = self.qemu.with_timeout(ANSWER_TIMEOUT);
-        let has_guest = async || {
-            let status = qemu.query_status().await;
-            status.is_ok_and(|status| status.status != RunState::Inmigrate)
+        let check = async || match qemu.query_status().await {
+            Ok(info) if info.status == RunState::Inmigrate => Hold::Confirmed,
+            Ok(_) => Hold::TooLate,
+            Err(_) => Hold::Unconfirmed,
         };
-        if has_guest().await {
-            return false;
+        if check().await == Hold::TooLate {
+            return Hold::TooLate;
         }
         self.is_held.store(true, Relaxed);
         // While QEMU waits for a guest, `stop` has the effect of `-S`.
-        qemu.stop().await.is_err() || !has_guest().await
+        match qemu.stop().await {
+            Ok(_) => check().await,
+            Err(_) => Hold::Unconfirmed,
+        }
     }
 
     pub(super) fn is_held(&self) -> bool {

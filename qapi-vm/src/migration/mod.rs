@@ -19,6 +19,7 @@ use crate::front_end::FrontEnd;
 use crate::qmp::{Commands as _, MigrationCapability, MigrationCapabilityStatus, events};
 use crate::waiting::{Deadline, PROGRESS_INTERVAL};
 use crate::{Cancellation, Progress};
+use destination::Hold;
 use ends::Ends;
 pub use error::MigrationError;
 use verdict::{Receiving, Sending, Verdict, judge};
@@ -110,23 +111,47 @@ impl Migration {
     }
 
     pub(crate) async fn cancel<F: FrontEnd>(&self) -> Result<Cancellation, MigrationError> {
-        let source = match &self.shared.ends {
-            _ if self.shared.outcome.get().is_some() => None,
-            Ends::Live(source, destination) => destination.hold().await.then_some(source),
-            Ends::Save(source, _) => Some(source),
-            Ends::Restore(..) => None,
-        };
-        if let Some(source) = source {
-            match source.qemu.migrate_cancel().await {
-                Ok(_) | Err(Error::Closed) => {}
-                Err(error) => return Err(MigrationError::Source(error)),
+        let is_over = self.shared.outcome.get().is_some();
+        if !is_over {
+            match self.stop_sending().await {
+                Ok(()) | Err(MigrationError::Source(Error::Closed)) => {}
+                Err(error) => return Err(error),
             }
         }
         match self.wait::<F>(|_| {}).await {
-            Ok(()) => Ok(Cancellation::TooLate),
+            Ok(()) if is_over => Ok(Cancellation::TooLate),
+            // Another waiter may have found the outcome before our hold took effect.
+            Ok(()) => (self.shared.ends.undo_hold().await).map(|()| Cancellation::TooLate),
             Err(MigrationError::Cancelled) => Ok(Cancellation::Cancelled),
             Err(error) => Err(error),
         }
+    }
+
+    /// Cancels on the source, unless that could leave the guest running at both ends.
+    async fn stop_sending(&self) -> Result<(), MigrationError> {
+        let ends = &self.shared.ends;
+        match ends {
+            Ends::Live(source, destination) => match destination.hold().await {
+                Hold::Confirmed => {}
+                Hold::TooLate => return Ok(()),
+                Hold::Unconfirmed => {
+                    if !source
+                        .pause_in_time()
+                        .await
+                        .map_err(MigrationError::Source)?
+                    {
+                        return Err(ends.undecided(
+                            "the destination does not answer and may have all of the guest, so the \
+                             migration was not cancelled",
+                        ));
+                    }
+                }
+            },
+            Ends::Save(..) => {}
+            Ends::Restore(..) => return Ok(()),
+        }
+        let cancelled = ends.first().migrate_cancel().await;
+        cancelled.map(drop).map_err(MigrationError::Source)
     }
 
     /// Sees to it that the guest runs at the right end and no other. `None` means to wait on.
@@ -139,6 +164,9 @@ impl Migration {
         let Shared {
             ends, has_given_up, ..
         } = &*self.shared;
+        if let (Ends::Live(source, _), Sending::Cancelled | Sending::Failed(_)) = (ends, &sending) {
+            source.undo_pause().await.map_err(MigrationError::Source)?;
+        }
         let source = ends.first();
         Ok(Some(match verdict {
             Verdict::Pending | Verdict::Settling => return Ok(None),

@@ -20,17 +20,46 @@ pub(super) struct Source {
     pub(super) qemu: Client,
     /// Whether the guest ran until the migration paused it.
     was_running: AtomicBool,
+    /// Whether we have paused the guest in order to cancel.
+    is_paused_by_us: AtomicBool,
 }
 
 impl Source {
     pub(super) async fn prepare(qemu: Client, has_return_path: bool) -> Result<Self, Error> {
         let was_running = qemu.query_status().await?.running.into();
         set_capabilities(&qemu, has_return_path).await?;
-        Ok(Self { qemu, was_running })
+        Ok(Self {
+            qemu,
+            was_running,
+            is_paused_by_us: false.into(),
+        })
     }
 
     pub(super) fn was_running(&self) -> bool {
         self.was_running.load(Relaxed)
+    }
+
+    /// Pauses the guest, and tells whether that came before the migration's last phase.
+    ///
+    /// If so, whatever reaches the destination is a paused guest, which it will not run by itself.
+    /// If not, it may have all of a running guest, and cancelling would resume the source too.
+    pub(super) async fn pause_in_time(&self) -> Result<bool, Error> {
+        let is_in_time = async || Ok(self.run_state(&self.qemu).await? != RunState::FinishMigrate);
+        if is_in_time().await? {
+            self.is_paused_by_us.store(true, Relaxed);
+            self.qemu.stop().await?;
+            return is_in_time().await;
+        }
+        Ok(false)
+    }
+
+    /// Ends that pause. Call it only once the source has stopped sending for good.
+    pub(super) async fn undo_pause(&self) -> Result<(), Error> {
+        if self.is_paused_by_us.load(Relaxed) && self.was_running() {
+            self.qemu.cont().await?;
+        }
+        self.is_paused_by_us.store(false, Relaxed);
+        Ok(())
     }
 
     pub(super) async fn look(
@@ -71,7 +100,8 @@ impl Source {
     /// It also notes if the user has paused or resumed the guest since the start.
     async fn run_state(&self, qemu: &Client) -> Result<RunState, Error> {
         let state = qemu.query_status().await?.status;
-        if matches!(state, RunState::Running | RunState::Paused) {
+        let is_users_doing = !self.is_paused_by_us.load(Relaxed);
+        if is_users_doing && matches!(state, RunState::Running | RunState::Paused) {
             self.was_running.store(state == RunState::Running, Relaxed);
         }
         Ok(state)

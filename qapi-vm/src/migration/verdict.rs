@@ -27,6 +27,8 @@ pub(super) enum Receiving {
     },
     /// It has said so itself, and so has never run the guest.
     Failed(Option<String>),
+    /// As for the source.
+    Split,
     /// The monitor closed without a word of failure.
     Unreachable,
 }
@@ -58,7 +60,9 @@ pub(super) fn judge(sending: &Sending, receiving: &Receiving, is_overdue: bool) 
         }
     };
     match (sending, receiving) {
-        (From::Split, _) => Verdict::Undecided("post-copy is interrupted, and must be recovered"),
+        (From::Split, _) | (_, To::Split) => {
+            Verdict::Undecided("post-copy is interrupted, and must be recovered")
+        }
 
         (From::Active, To::Failed(_)) => unless_it_settles(Verdict::SourceStuck),
         (From::Active, _) => Verdict::Pending,

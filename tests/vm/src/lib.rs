@@ -4,6 +4,7 @@
 pub mod qmp {
     qapi_schema::qapi_schema!(
         qmp = "5.2"..="11.1",
+        devices = ["pci-testdev"],
         only = [
             "block-commit",
             "block-job-*",

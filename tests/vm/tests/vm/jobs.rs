@@ -378,3 +378,19 @@ fn a_wait_outlasts_the_clients_timeout_and_ends_when_qemu_dies() {
         assert_matches!(waiter.join().unwrap(), Err(JobError::Client(Error::Closed)));
     });
 }
+
+#[test]
+fn a_commit_that_ended_unwatched_is_not_taken_for_a_success() {
+    with_disks(|disks, qemu| {
+        disks.add_qcow2("over", SIZE, Some("disk"));
+        let commit = commands::BlockCommit::new("over").with_job_id("c");
+        qemu.execute(commit.with_auto_dismiss(false)).unwrap();
+        let has_status = |status| qemu.query_jobs().unwrap()[0].status == status;
+        eventually(|| has_status(JobStatus::Ready));
+        run(qemu, "block-job-cancel", json!({"device": "c"}));
+        eventually(|| has_status(JobStatus::Concluded));
+        let job = Job::attach(qemu, "c").unwrap();
+        assert_matches!(job.wait(|_| {}), Err(JobError::Unconfirmed { .. }));
+        assert_no_jobs(qemu);
+    });
+}

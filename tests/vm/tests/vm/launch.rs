@@ -2,6 +2,7 @@
 
 use qapi_schema::blocking::{Client, Vm};
 use qapi_schema::{Launch, VmError};
+use qapi_vm_tests::qmp::devices::PciTestdev;
 use qapi_vm_tests::qmp::{self, commands};
 use serde_json::{Value, json};
 
@@ -99,16 +100,14 @@ fn the_arguments_of_commands_serve_as_options() {
 #[test]
 fn a_list_becomes_a_repeated_key_where_qemu_reads_one() {
     on_each_qemu(|install, _| {
-        let memory = json!({"qom-type": "memory-backend-ram", "id": "m", "size": 16 << 20});
-        let node = json!({"type": "node", "memdev": "m", "cpus": [0, 2]});
-        let launch = pc(install).option("-smp", &json!({"cpus": 3, "sockets": 3}));
-        let vm = start(
-            &launch
-                .option("-object", &memory)
-                .option("-numa", &node)
-                .arg("-S"),
-        );
-        assert!(human(vm.client(), "info numa").contains("node 0 cpus: 0 1 2"));
+        let mut launch = pc(install).option("-smp", &json!({"cpus": 3, "sockets": 3}));
+        for (id, cpus) in [("m", &[1, 2][..]), ("n", &[0])] {
+            let memory = json!({"qom-type": "memory-backend-ram", "id": id, "size": 8 << 20});
+            let node = json!({"type": "node", "memdev": id, "cpus": cpus});
+            launch = launch.option("-object", &memory).option("-numa", &node);
+        }
+        let vm = start(&launch.arg("-S"));
+        assert!(human(vm.client(), "info numa").contains("node 0 cpus: 1 2"));
     });
 }
 
@@ -191,15 +190,18 @@ fn devices_are_created_in_the_order_written() {
                 .args(["-device", &device("c").to_string()])
                 .option("--device", &device("d"))
                 .args(["--device", "pci-testdev,id=e"])
-                .option("-device", &device("f")),
+                .option("-device", &PciTestdev::new().with_id("f"))
+                .option("-device", "pci-testdev")
+                .option("-device", &PciTestdev::new().with_id("g")),
         );
         // Each takes the first free slot.
         let buses = run(vm.client(), "query-pci", json!({}));
         let by_slot = buses[0]["devices"].as_array().unwrap().iter();
-        let ids: String = by_slot
-            .map(|device| device["qdev_id"].as_str().unwrap())
-            .collect();
-        assert_eq!(ids, "abcdef");
+        let ids = Vec::from_iter(by_slot.map(|device| device["qdev_id"].as_str().unwrap()));
+        assert_eq!(
+            ids[ids.len() - 8..],
+            ["a", "b", "c", "d", "e", "f", "", "g"]
+        );
     });
 }
 

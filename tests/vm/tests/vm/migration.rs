@@ -221,6 +221,49 @@ fn the_source_is_not_resumed_when_the_destination_may_be_running() {
 }
 
 #[test]
+fn a_frozen_destination_that_has_all_of_the_guest_prevents_cancelling() {
+    on_each_qemu(|install, folder| {
+        // Without memory, the whole guest fits into the socket.
+        let launch = machine(install, "none");
+        let (source, destination) = (start(&launch), start_incoming(&launch));
+        let (real, relay) = (unix(folder, "real"), unix(folder, "relay"));
+        let listener = UnixListener::bind(folder.join("relay")).unwrap();
+        let migration = Migration::start_via(source.client(), destination.client(), &real, &relay);
+        let migration = migration.unwrap();
+        signal(destination.pid(), Signal::STOP);
+        let near = listener.accept().unwrap().0;
+        let far = UnixStream::connect(folder.join("real")).unwrap();
+        for (from, to) in [(&near, &far), (&far, &near)] {
+            let [mut from, mut to] = [from, to].map(|stream| stream.try_clone().unwrap());
+            std::thread::spawn(move || {
+                let _ = std::io::copy(&mut from, &mut to);
+                to.shutdown(std::net::Shutdown::Write)
+            });
+        }
+        eventually(|| state(&source) == RunState::FinishMigrate);
+
+        assert_matches!(migration.cancel(), Err(MigrationError::Undecided { .. }));
+        assert_eq!(state(&source), RunState::FinishMigrate);
+        signal(destination.pid(), Signal::CONT);
+        migration.wait(|_| {}).unwrap();
+        assert_eq!(state(&destination), RunState::Running);
+        assert_ne!(state(&source), RunState::Running);
+    });
+}
+
+#[test]
+fn a_destination_without_a_monitor_does_not_prevent_cancelling_early() {
+    on_each_qemu(|install, folder| {
+        let (source, destination) = (start(&pc(install)), start_incoming(&pc(install)));
+        limit_bandwidth(&source, CRAWL);
+        let migration = begin(&source, &destination, folder);
+        destination.client().close();
+        assert_eq!(migration.cancel().unwrap(), Cancellation::Cancelled);
+        assert_eq!(state(&source), RunState::Running);
+    });
+}
+
+#[test]
 fn a_source_that_runs_beside_a_running_destination_is_paused() {
     on_each_qemu(|install, folder| {
         let (source, destination) = (start(&pc(install)), start_incoming(&pc(install)));
