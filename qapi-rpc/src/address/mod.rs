@@ -184,6 +184,7 @@ mod tests {
     fn qemus_spellings_are_understood() {
         for (qemus, ours) in [
             ("unix:q.sock,server=on,wait=off", "unix:q.sock"),
+            ("unix:path=q.sock,server=on", "unix:q.sock"),
             ("unix:q.sock,server,nowait", "unix:q.sock"),
             ("q.sock,reconnect-ms=5,newer=on", "unix:q.sock"),
             ("unix:a,,server,server=on", "unix:a,server"),

@@ -64,7 +64,7 @@ pub(super) fn parse(text: &str) -> Result<Address, String> {
         Some(("tcp" | "telnet", endpoint)) => parse_tcp(endpoint),
         Some(("unix", path)) => match path.strip_prefix('@') {
             Some(name) => abstract_socket(name, &options),
-            None => unix(path, &options),
+            None => unix(path.strip_prefix("path=").unwrap_or(path), &options),
         },
         Some((kind, _)) if OTHER_KINDS.contains(&kind) => {
             Err(format!("`{kind}:` is not supported; {ATTACH}"))
@@ -156,7 +156,9 @@ fn parse_tcp(endpoint: &str) -> Result<Address, String> {
         None => host,
     };
     match host {
-        "" => Err(refuse("the host is empty")),
+        "" => Err(format!(
+            "the host is empty; for this machine, write tcp:localhost:{port}"
+        )),
         _ if host.contains('/') => Err(refuse("a host has no slashes")),
         _ => Ok(Address::Tcp {
             host: host.to_owned(),

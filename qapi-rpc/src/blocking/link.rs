@@ -177,8 +177,7 @@ impl ThreadLink {
         }
 
         let link = Arc::clone(self);
-        let builder = thread::Builder::new().name(name.into());
-        let thread = builder.spawn(move || work(&EndOnExit(link).0))?;
+        let thread = super::spawn(name, move || work(&EndOnExit(link).0))?;
         lock(&self.threads).push(thread);
         Ok(())
     }

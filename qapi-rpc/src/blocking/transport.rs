@@ -130,9 +130,8 @@ fn resolve(host: &str, port: u16, deadline: Deadline) -> io::Result<Vec<SocketAd
     }
     let (sender, receiver) = mpsc::channel();
     let endpoint = (host.to_owned(), port);
-    let look_up = move || sender.send(endpoint.to_socket_addrs().map(Vec::from_iter));
-    let thread = std::thread::Builder::new().name("qapi-resolver".into());
-    thread.spawn(look_up)?;
+    let look_up = move || drop(sender.send(endpoint.to_socket_addrs().map(Vec::from_iter)));
+    super::spawn("qapi-resolver", look_up)?;
     let found = receiver.recv_timeout(deadline.remaining(Instant::now()));
     found.unwrap_or_else(|_| Err(ErrorKind::TimedOut.into()))
 }

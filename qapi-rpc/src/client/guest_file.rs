@@ -132,7 +132,9 @@ impl<L: Link> OpenFile<L> {
     }
 
     pub(crate) async fn fill(&mut self) -> Result<(), Error> {
-        (self.buffer, self.consumed) = (self.fetch(CHUNK).await?, 0);
+        // Freed first, so that the allocator can use the same pages again.
+        (self.buffer, self.consumed) = (Vec::new(), 0);
+        self.buffer = self.fetch(CHUNK).await?;
         Ok(())
     }
 

@@ -15,8 +15,10 @@ use crate::{Awaited, Error};
 /// The most that the agent keeps of each output stream.
 const MOST_CAPTURED: usize = 16 << 20;
 
-/// The earliest agent that is known to say `true` when it cuts output short.
-const HONEST_ABOUT_CUTS: Release = Release::new(7, 2);
+/// The earliest agents that were seen to say `true` when they cut output short. The fix came to
+/// stable series in 2025, so a release between these, or an earlier update of one, may lack it.
+const HONEST_UPDATES: [Version; 2] = [Version::new(7, 2, 22), Version::new(10, 0, 13)];
+const HONEST_FROM: Release = Release::new(11, 1);
 
 /// The agent tells a program's result only once, so the last request for it may overrun the
 /// deadline by this much rather than lose it.
@@ -192,6 +194,29 @@ impl<L: Link> Handle<L> {
         let version = info
             .ok()
             .and_then(|info| info.version?.parse::<Version>().ok());
-        version.is_none_or(|version| version.release() < HONEST_ABOUT_CUTS)
+        !version.is_some_and(|version| is_honest_about_cuts(&version))
+    }
+}
+
+fn is_honest_about_cuts(agent: &Version) -> bool {
+    let has = |update: &Version| agent.release() == update.release() && agent.micro >= update.micro;
+    agent.release() >= HONEST_FROM || HONEST_UPDATES.iter().any(has)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_an_agent_that_is_known_to_mark_cuts_is_believed() {
+        let is_believed = |text: &str| super::is_honest_about_cuts(&text.parse().unwrap());
+        assert!(
+            ["7.2.22", "10.0.14", "11.1.0", "12.0.0"]
+                .into_iter()
+                .all(is_believed)
+        );
+        assert!(
+            !["5.2.0", "7.2.0", "8.2.30", "10.0.2"]
+                .into_iter()
+                .any(is_believed)
+        );
     }
 }

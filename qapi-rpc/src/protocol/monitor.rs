@@ -30,6 +30,8 @@ use super::ids::{self, CallId, IdStyle};
 use super::request::Request;
 use crate::error::Fault;
 
+const BARRIER: &str = "query-version";
+
 /// QEMU stops reading once it has queued eight commands, and would not see an out-of-band one.
 const WINDOW_WITH_OOB: usize = 7;
 
@@ -107,7 +109,7 @@ impl Monitor {
         let request = match next {
             Some(index) => queue.remove(index)?,
             // Whatever the window: the commands that fill it may never be answered.
-            None if self.needs_barrier => Request::fixed("query-version", None, ids::next()),
+            None if self.needs_barrier => Request::fixed(BARRIER, None, ids::next()),
             None => return None,
         };
         if request.has_descriptor() {
@@ -234,10 +236,13 @@ impl Monitor {
 
     /// Gives a reply without an id to the oldest command.
     fn receive_in_order(&mut self, reply: Message<'static>, calls: &mut Calls) {
-        // Only the barrier behind a silent command returns a value.
-        let is_value = reply.kind() == MessageKind::Return && !is_empty(&reply);
+        // Only the barrier behind a silent command returns a value, or is refused by its name.
+        let is_for_barrier = match reply.kind() {
+            MessageKind::Return => !is_empty(&reply),
+            _ => reply.raw_payload().contains(BARRIER),
+        };
         let mut oldest = self.in_flight.pop_front();
-        if let Some(silent) = oldest.as_ref().filter(|sent| sent.silent && is_value) {
+        if let Some(silent) = oldest.as_ref().filter(|sent| sent.silent && is_for_barrier) {
             calls.finish(silent.id, Ok(Reply::Silence));
             oldest = self.in_flight.pop_front();
         }

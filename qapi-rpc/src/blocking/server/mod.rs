@@ -5,13 +5,14 @@ mod connection;
 
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
-use std::{fmt, io, thread};
+use std::{fmt, io};
 
 use qapi_core::server::Host;
 use qapi_core::server::built_in::Interface;
 
 use self::connection::Connection;
 use super::Transport;
+use super::spawn;
 use crate::server::client::Responder;
 use crate::server::hub::{Hub, Registry};
 use crate::server::listener::Listener;
@@ -135,10 +136,6 @@ fn drain(hub: &Hub) {
     let timeout = hub.settings.shutdown_timeout;
     hub.registry.wait_for(timeout, Registry::drained);
     hub.stop();
-}
-
-fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
-    thread::Builder::new().name(name.into()).spawn(work)
 }
 
 impl Drop for Server {

@@ -38,6 +38,9 @@ impl Files {
     pub(super) fn answered(&mut self, id: CallId, file_use: FileUse, reply: &Message<'_>) {
         if let (FileUse::Open { is_users }, MessageKind::Return) = (file_use, reply.kind()) {
             if let Ok(handle) = reply.payload() {
+                // An agent that has restarted may give a handle out again. Closing the earlier
+                // file would then close this one.
+                self.open.retain(|_, earlier| earlier.handle != handle);
                 self.open.insert(id, OpenFile { handle, is_users });
             }
         }

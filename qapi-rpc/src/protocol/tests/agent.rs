@@ -173,3 +173,18 @@ fn a_close_that_nobody_awaits_and_nobody_answers_holds_up_no_call() {
     rig.answer_sync();
     rig.expect("next");
 }
+
+#[test]
+fn a_handle_that_is_given_out_again_is_not_closed_for_the_earlier_file() {
+    let mut rig = Rig::agent();
+    let [earlier, later] = [(); 2].map(|()| {
+        let call = rig.call("guest-file-open");
+        rig.expect("guest-file-open");
+        rig.receive(json!({"return": 7}));
+        call
+    });
+    rig.session.cancel(earlier);
+    assert_eq!(rig.sent(), None);
+    rig.session.cancel(later);
+    rig.expect("guest-file-close");
+}

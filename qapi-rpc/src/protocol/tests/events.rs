@@ -18,7 +18,8 @@ impl Rig {
 
 #[test]
 fn early_events_are_kept_for_a_second_or_until_the_first_call_or_read() {
-    let waits: [(fn(&mut Rig), bool); 4] = [
+    type Wait = fn(&mut Rig);
+    let waits: [(Wait, bool); 4] = [
         (|rig| rig.pass(1000), true),
         (|rig| rig.pass(1001), false),
         (|rig| _ = rig.call("echo"), false),

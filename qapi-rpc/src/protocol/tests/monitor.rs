@@ -133,3 +133,19 @@ fn an_unparsed_command_with_a_descriptor_is_found_out_even_after_its_caller_left
     rig.reply(&barrier, json!({}));
     rig.expect("echo");
 }
+
+#[test]
+fn a_peer_without_ids_that_refuses_the_barrier_fails_and_stalls_no_call() {
+    let (mut rig, _) = Rig::negotiating();
+    rig.receive(json!({"return": {}}));
+    rig.pass(10_000);
+    rig.connected().unwrap();
+    let (silent, next) = (rig.call("guest-shutdown"), rig.call("next"));
+    rig.expect("guest-shutdown");
+    rig.expect("query-version");
+    rig.receive(error("The command query-version has not been found"));
+    assert_eq!(rig.outcome(silent).unwrap(), json!({}));
+    rig.expect("next");
+    rig.receive(json!({"return": 1}));
+    assert_eq!(rig.outcome(next).unwrap(), 1);
+}
