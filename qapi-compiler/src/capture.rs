@@ -6,6 +6,7 @@ use std::rc::Rc;
 use crate::check::check;
 use crate::devices::{self, Contents, Device, Devices, Witness};
 use crate::error::{Error, Fault, Location, SourceFile};
+use crate::gather::Gather;
 use crate::lines::words::{self, Read, unexpected};
 use crate::lines::{self, Block, Damage, Place};
 use crate::model::Model;
@@ -96,7 +97,7 @@ fn from_blocks(
     let (release, interface, target) = heading.at.blame(qemu(heading))?;
     expect_no_body(heading)?;
     let usual = Device {
-        targets: target.into_iter().collect(),
+        targets: target.into_iter().gather(),
         seen: [Witness::File(release, path.display().to_string())].into(),
         ..Device::default()
     };

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::gather::Gather;
 use crate::model::{Model, TypeDef};
 
 /// The types of a model, grouped so that those which reach each other share a number.
@@ -9,7 +10,7 @@ pub(crate) struct Groups<'a>(BTreeMap<&'a str, usize>);
 
 impl<'a> Groups<'a> {
     /// Groups by the references that `edges` gives for each type.
-    pub fn new(model: &'a Model, edges: impl Fn(&'a TypeDef) -> Vec<&'a str>) -> Self {
+    pub fn new(model: &'a Model, edges: &dyn Fn(&'a TypeDef) -> Vec<&'a str>) -> Self {
         let (index, forward) = numbered(model, edges);
         let mut backward = vec![Vec::new(); forward.len()];
         for (source, targets) in forward.iter().enumerate() {
@@ -33,7 +34,7 @@ impl<'a> Groups<'a> {
             index
                 .into_iter()
                 .map(|(name, node)| (name, group_of[node]))
-                .collect(),
+                .gather(),
         )
     }
 
@@ -49,7 +50,7 @@ impl<'a> Groups<'a> {
 
 /// The types, each after those that it names, but for where they form a cycle.
 pub(crate) fn innermost_first(model: &Model) -> Vec<&TypeDef> {
-    let (_, edges) = numbered(model, TypeDef::mentioned);
+    let (_, edges) = numbered(model, &TypeDef::mentioned);
     let defs: Vec<_> = model.types.values().collect();
     finishing_order(&edges)
         .into_iter()
@@ -60,9 +61,9 @@ pub(crate) fn innermost_first(model: &Model) -> Vec<&TypeDef> {
 /// The number of each type, and by number the types that `edges` leads to from each.
 fn numbered<'a>(
     model: &'a Model,
-    edges: impl Fn(&'a TypeDef) -> Vec<&'a str>,
+    edges: &dyn Fn(&'a TypeDef) -> Vec<&'a str>,
 ) -> (BTreeMap<&'a str, usize>, Vec<Vec<usize>>) {
-    let index: BTreeMap<_, _> = model.types.keys().map(String::as_str).zip(0..).collect();
+    let index: BTreeMap<_, _> = model.types.keys().map(String::as_str).zip(0..).gather();
     let targets =
         |def: &'a std::rc::Rc<TypeDef>| edges(def).iter().map(|name| index[name]).collect();
     let forward: Vec<Vec<usize>> = model.types.values().map(targets).collect();

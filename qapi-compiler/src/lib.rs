@@ -51,6 +51,7 @@ mod introspection;
 // What the passes share.
 mod condition;
 mod error;
+mod gather;
 mod graph;
 mod limits;
 /// The checked schema. It is public for this project's tests, and may change in any release.

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 pub use crate::condition::Condition;
 pub use crate::error::Location;
+use crate::gather::Gather;
 use crate::release::ReleaseSet;
 
 /// Definitions by name. They are shared, since most are the same in many releases.
@@ -417,11 +418,11 @@ impl Model {
         let branches: BTreeMap<_, _> = variants
             .branches
             .iter()
-            .map(|branch| (&branch.name, branch))
-            .collect();
+            .map(|branch| (&*branch.name, branch))
+            .gather();
         values
             .iter()
-            .map(|value| (value, branches.get(&value.name).copied()))
+            .map(|value| (value, branches.get(&*value.name).copied()))
             .collect()
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::{Error, Fault, Faults, nearest};
+use crate::gather::Gather;
 use crate::merge::follow_roots;
 use crate::model::Model;
 use crate::pipeline::{Definitions, Input, versions, whole_models};
@@ -25,7 +26,7 @@ pub(crate) fn select(
         .map(|input| input.definitions.messages(&wanted));
     let mut models = models.collect::<Result<Vec<_>, _>>()?;
 
-    let messages: BTreeSet<_> = models.iter().flat_map(message_names).collect();
+    let messages: BTreeSet<_> = models.iter().flat_map(message_names).gather();
     let is_for_types = |pattern: &&String| !messages.iter().any(|name| matches(pattern, name));
     let for_types: Vec<_> = patterns.iter().filter(is_for_types).collect();
     for (model, roots) in models.iter_mut().zip(roots(inputs, &for_types, elsewhere)?) {
@@ -129,10 +130,10 @@ pub(crate) fn nearest_pattern<'a>(
     let close =
         |text, candidates: BTreeSet<&'a str>| nearest(text, candidates).filter(|found| found.1);
     let Some(stem) = pattern.strip_suffix('*') else {
-        return close(pattern, names.collect()).map(|found| found.0.to_owned());
+        return close(pattern, names.gather()).map(|found| found.0.to_owned());
     };
     let stems = names.flat_map(|name| name.match_indices(['-', '_']).map(|(at, _)| &name[..=at]));
-    close(stem, stems.collect()).map(|found| format!("{}*", found.0))
+    close(stem, stems.gather()).map(|found| format!("{}*", found.0))
 }
 
 /// Adds the types that the commands, events and roots of `model` reach.

@@ -8,7 +8,6 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::characters::is_noncharacter;
-use crate::codec::{write_object, write_string};
 use crate::{Command, CommandError, Greeting, Timestamp};
 
 /// A value cannot be sent.
@@ -53,46 +52,25 @@ pub fn write_command<A: Serialize + ?Sized, I: Serialize + ?Sized>(
     arguments: &A,
     id: Option<&I>,
 ) -> Result<(), EncodeError> {
-    write_request(
-        buffer,
-        dispatch,
-        name,
-        |buffer| serde_json::to_writer(buffer, arguments),
-        id,
-    )
+    write_message(buffer, Noncharacters::Refuse, |buffer| {
+        let opening = match dispatch {
+            Dispatch::InBand => "{\"execute\":",
+            Dispatch::OutOfBand => "{\"exec-oob\":",
+        };
+        member(buffer, opening, name)?;
+        payload(buffer, ",\"arguments\":", arguments)?;
+        id.map_or(Ok(()), |id| member(buffer, ",\"id\":", id))
+    })
 }
 
-/// The same as [`write_command`], and faster for a generated command.
+/// The same as [`write_command`], for a command that knows its name.
 pub fn write_typed_command<C: Command, I: Serialize + ?Sized>(
     buffer: &mut Vec<u8>,
     dispatch: Dispatch,
     command: &C,
     id: Option<&I>,
 ) -> Result<(), EncodeError> {
-    let arguments = |buffer: &mut Vec<u8>| match command.as_object() {
-        Some(object) => write_object(buffer, object),
-        None => serde_json::to_writer(buffer, command),
-    };
-    write_request(buffer, dispatch, C::NAME, arguments, id)
-}
-
-#[inline]
-fn write_request<I: Serialize + ?Sized>(
-    buffer: &mut Vec<u8>,
-    dispatch: Dispatch,
-    name: &str,
-    arguments: impl FnOnce(&mut Vec<u8>) -> serde_json::Result<()>,
-    id: Option<&I>,
-) -> Result<(), EncodeError> {
-    write_message(buffer, Noncharacters::Refuse, |buffer| {
-        match dispatch {
-            Dispatch::InBand => buffer.extend_from_slice(b"{\"execute\":"),
-            Dispatch::OutOfBand => buffer.extend_from_slice(b"{\"exec-oob\":"),
-        }
-        write_string(buffer, name).map_err(EncodeError::from_json)?;
-        payload(buffer, ",\"arguments\":", arguments)?;
-        id.map_or(Ok(()), |id| member(buffer, ",\"id\":", id))
-    })
+    write_command(buffer, dispatch, C::NAME, command, id)
 }
 
 /// Writes a successful reply. `raw_id` is JSON text, as from
@@ -139,9 +117,7 @@ pub fn write_event<T: Serialize + ?Sized>(
     write_message(buffer, Noncharacters::Allow, |buffer| {
         member(buffer, "{\"timestamp\":", &timestamp)?;
         member(buffer, ",\"event\":", name)?;
-        payload(buffer, ",\"data\":", |buffer| {
-            serde_json::to_writer(buffer, data)
-        })
+        payload(buffer, ",\"data\":", data)
     })
 }
 
@@ -178,14 +154,13 @@ fn member<T: Serialize + ?Sized>(
 
 /// Writes a member that must be an object, and takes it back if it is empty.
 #[inline(always)]
-fn payload(
+fn payload<T: Serialize + ?Sized>(
     buffer: &mut Vec<u8>,
     key: &str,
-    write: impl FnOnce(&mut Vec<u8>) -> serde_json::Result<()>,
+    value: &T,
 ) -> Result<(), EncodeError> {
     let start = buffer.len();
-    buffer.extend_from_slice(key.as_bytes());
-    write(buffer).map_err(EncodeError::from_json)?;
+    member(buffer, key, value)?;
     match &buffer[start + key.len()..] {
         b"{}" | b"null" => buffer.truncate(start),
         [b'{', ..] => {}

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// A QEMU release such as 10.0. Its patch versions share one interface.
+/// A QEMU release such as 10.0. It stands for its stable updates too.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Release {
     /// The 10 of 10.0.

@@ -23,12 +23,6 @@ pub trait Command: Serialize {
     /// The releases that have the command.
     const RELEASES: Releases = Releases::ALL;
 
-    /// Lets a generated command be written without serde.
-    #[doc(hidden)]
-    fn as_object(&self) -> Option<&dyn crate::codec::Object> {
-        None
-    }
-
     /// Why this value must not be sent to a peer of that release, if it must not.
     #[doc(hidden)]
     fn unsupported_by(&self, _peer: Release) -> Option<&'static str> {

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 fn read_integer(number: &str, is_server: bool) -> Option<i64> {
     let text = format!(r#"{{"return": [{number}, {{"seconds": {number}, "microseconds": 0}}]}}"#);
     let message = Message::parse(text.as_bytes()).unwrap();
-    let (plain, generated): (Result<(i64, Value), _>, Result<(Value, Timestamp), _>) = if is_server
-    {
+    type Pair<A, B> = Result<(A, B), qapi_core::DecodeError>;
+    let (plain, generated): (Pair<i64, Value>, Pair<Value, Timestamp>) = if is_server {
         (message.payload_strict(), message.payload_strict())
     } else {
         (message.payload(), message.payload())

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::{Bundle, Interface, Record};
 use crate::error::Error;
+use crate::gather::Gather;
 use crate::lines::write::escape;
 use crate::model::{Meta, Model, Payload, Shape};
 use crate::release::{Release, ReleaseSet};
@@ -89,7 +90,7 @@ pub(super) fn where_else(
     pattern: &str,
 ) -> Option<String> {
     let names = bundle.entries.keys().copied();
-    let names: BTreeSet<_> = names.filter(|name| matches(pattern, name)).collect();
+    let names: BTreeSet<_> = names.filter(|name| matches(pattern, name)).gather();
     let having = |interface| {
         let known = bundle.releases(interface);
         let releases = History::of(bundle, interface, &known, names.iter().copied())

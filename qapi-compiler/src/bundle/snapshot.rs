@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::{Bundle, Entry, Interface};
 use crate::error::Error;
+use crate::gather::Gather;
 use crate::lines::Definition;
 use crate::model::{Model, TypeDef};
 use crate::pipeline::Definitions;
@@ -39,9 +40,9 @@ impl Snapshot<'_, '_> {
         }
         // Building a map from sorted pairs is far quicker than inserting each.
         Ok(Model {
-            types: types.into_iter().collect(),
-            commands: commands.into_iter().collect(),
-            events: events.into_iter().collect(),
+            types: types.into_iter().gather(),
+            commands: commands.into_iter().gather(),
+            events: events.into_iter().gather(),
             ..Model::default()
         })
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::error::Fault;
+use crate::gather::Gather;
 use crate::graph::innermost_first;
 use crate::limits;
 use crate::lower::{Binding, Struct, Type, TypeItem};
@@ -13,7 +14,7 @@ const LIST_LEVELS: usize = 3;
 
 pub(super) fn check(model: &Model, binding: &Binding<'_>) -> Result<(), Fault> {
     let items = binding.types.iter();
-    let items: BTreeMap<_, _> = items.map(|item| (item.head().1.wire_name, item)).collect();
+    let items: BTreeMap<_, _> = items.map(|item| (item.head().1.wire_name, item)).gather();
     let mut depths = Depths::default();
     for def in innermost_first(model) {
         if depths.measure(items[&*def.name]) > limits::TYPE_DEPTH {

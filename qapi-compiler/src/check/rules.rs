@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::budget::{spend, weight};
 use crate::error::{Error, Fault, Faults};
+use crate::gather::Gather;
 use crate::graph::Groups;
 use crate::limits;
 use crate::model::{JsonKind, Member, Model, Object, Shape, TypeDef, TypeRef, Variants};
@@ -128,9 +129,9 @@ fn check_union(model: &Model, object: &Object, variants: &Variants, faults: &mut
             "remove its 'if'",
         ));
     }
-    let known: BTreeSet<_> = values.iter().map(|value| &value.name).collect();
+    let known: BTreeSet<_> = values.iter().map(|value| &*value.name).gather();
     for branch in &variants.branches {
-        if !known.contains(&branch.name) {
+        if !known.contains(&*branch.name) {
             let message = format!(
                 "the branch '{}' is not a value of the enum '{ty}'",
                 branch.name
@@ -168,9 +169,9 @@ fn check_flat_members(
         .members
         .iter()
         .map(|member| (key(member), member))
-        .collect();
+        .gather();
     let at = def.meta.origin.as_ref();
-    let mut level: BTreeSet<_> = union.branch_types().collect();
+    let mut level: BTreeSet<_> = union.branch_types().gather();
     for _ in 0..=limits::BASE_DEPTH {
         if level.is_empty() {
             return Ok(Ok(()));
@@ -208,7 +209,7 @@ fn check_flat_members(
         level = branches
             .iter()
             .flat_map(|branch| branch.branch_types())
-            .collect();
+            .gather();
     }
     let message = format!(
         "unions are branches of each other more than {} deep",
@@ -254,7 +255,7 @@ fn check_finite(model: &Model, faults: &mut Faults) {
         }
         edges
     }
-    let groups = Groups::new(model, |def| {
+    let groups = Groups::new(model, &|def| {
         unavoidable(model, def).iter().map(|edge| edge.1).collect()
     });
     let mut reported = BTreeSet::new();

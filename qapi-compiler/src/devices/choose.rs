@@ -9,6 +9,7 @@ use crate::Release;
 use crate::capture::Capture;
 use crate::check::check;
 use crate::error::{Error, Fault, Faults, nearest};
+use crate::gather::Gather;
 use crate::model::{self, Builtin, Member, Meta, Model, TypeRef};
 use crate::pairing::{Likeness, Side, widest_integer};
 use crate::select::matches;
@@ -73,13 +74,13 @@ impl Catalog {
     /// time after the one before. So the captured release on either side of the range counts too.
     fn of_range(contents: Contents, range: &RangeInclusive<Release>) -> Self {
         let seen = contents.devices.values().flat_map(|device| &device.seen);
-        let captured: BTreeSet<_> = seen.map(Witness::release).collect();
+        let captured: BTreeSet<_> = seen.map(Witness::release).gather();
         let before = captured.iter().rfind(|&release| release < range.start());
         let after = captured.iter().find(|&release| release > range.end());
         let within = captured.iter().filter(|release| range.contains(release));
         let counted = within.chain(before).chain(after).copied();
         Self {
-            counted: counted.map(Witness::Release).collect(),
+            counted: counted.map(Witness::Release).gather(),
             devices: contents.devices,
             types: contents.model,
         }
@@ -98,7 +99,7 @@ impl Catalog {
         !seen.is_disjoint(&self.counted)
     }
 
-    fn available(&self) -> impl Iterator<Item = (&str, &Device)> {
+    fn available(&self) -> impl Iterator<Item = (&str, &Device)> + Clone {
         let all = self.devices.iter().map(|(name, it)| (name.as_str(), it));
         all.filter(|(_, device)| self.counts(&device.seen))
     }
@@ -112,11 +113,14 @@ impl Catalog {
             let (seen, counted) = (listed(&device.seen), listed(&self.counted));
             format!("{name:?} was seen in {seen}, and this binding has the devices of {counted}")
         } else {
-            let nearest = nearest(&pattern.replace('*', ""), names);
-            format!(
-                "the nearest name is {:?}",
-                nearest.map_or("", |found| found.0)
-            )
+            // An alias such as `virtio-blk` is the start of the name that it stands for.
+            let stem = pattern.replace('*', "");
+            let longer = Vec::from_iter(names.clone().filter(|it| it.starts_with(&stem)).take(5));
+            match nearest(&stem, names) {
+                _ if !longer.is_empty() => format!("names that start so: {}", listed(longer)),
+                Some((name, true)) => format!("the nearest name is {name:?}"),
+                _ => "`-device help` lists the names that a QEMU has".to_owned(),
+            }
         };
         let message = format!("{pattern:?} in `devices` matches no device");
         Fault::new(None, message, help).blaming(pattern)
@@ -203,7 +207,10 @@ fn property_doc(name: &str, forms: &BTreeMap<Form, Witnesses>) -> String {
     for (form, seen) in forms {
         defaults.entry(&form.default).or_default().extend(seen);
     }
-    let oldest_first = BTreeSet::from_iter(defaults.iter().map(|(default, seen)| (seen, default)));
+    let oldest_first: BTreeSet<_> = defaults
+        .iter()
+        .map(|(default, seen)| (seen, default))
+        .gather();
     let each = oldest_first.into_iter().map(|(seen, default)| {
         let value = default
             .as_ref()
@@ -213,7 +220,7 @@ fn property_doc(name: &str, forms: &BTreeMap<Form, Witnesses>) -> String {
             _ => format!("{value} in {}", listed(seen)),
         }
     });
-    let seen = BTreeSet::from_iter(forms.values().flatten());
+    let seen: BTreeSet<_> = forms.values().flatten().gather();
     format!(
         "The property ``{name}``.\n\nDefault: {}.\n\nSeen in {}.",
         Vec::from_iter(each).join("; "),

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{ChangeKind, Comparison, Pair, Step};
+use crate::gather::Gather;
 use crate::model::{Member, Model, Object, Shape};
 use crate::pairing::paired;
 
@@ -38,7 +39,7 @@ impl<'a> Flat<'a> {
         branches
             .flat_map(|branch| &branch.members)
             .map(|member| &*member.name)
-            .collect()
+            .gather()
     }
 
     /// Whether this side, which has no union on `tag`, can have that `value` there.
@@ -108,9 +109,7 @@ impl<'a> Comparison<'a> {
                 .cases(flat.object)
                 .into_iter()
                 .filter(|_| flat.tag() == Some(tag));
-            cases
-                .map(|(value, branch)| (&*value.name, branch))
-                .collect()
+            cases.map(|(value, branch)| (&*value.name, branch)).gather()
         };
         let choices = (cases(self.models.0, old), cases(self.models.1, new));
         for (&value, before, after) in paired(&choices.0, &choices.1) {

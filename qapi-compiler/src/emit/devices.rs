@@ -71,7 +71,7 @@ impl<'a> Emitter<'a> {
             rt::Object::write(&self.extra, output);
         });
         let object = self.object_impl(name, &quote!(#read #write));
-        let (default, as_object) = (self.std_traits(device), self.as_object());
+        let default = self.std_traits(device);
         let option = self.scope.prelude("Option");
         quote! {
             #default
@@ -87,7 +87,6 @@ impl<'a> Emitter<'a> {
             impl rt::Command for #name {
                 const NAME: &'static str = rt::DEVICE_ADD;
                 type Returns = rt::Empty;
-                #as_object
                 #[inline]
                 fn unsupported_by(&self, peer: rt::Release) -> #option<&'static str> {
                     rt::device_unsupported_by(self, peer)

@@ -86,12 +86,7 @@ impl<'a> Emitter<'a> {
 
     fn command_traits(self, command: &Command<'_>) -> TokenStream {
         let Command { message, flags, .. } = command;
-        let Struct {
-            name,
-            origin,
-            fields,
-            ..
-        } = &message.item;
+        let Struct { name, origin, .. } = &message.item;
         let wire_name = origin.wire_name;
         let returns = self.scope.return_type(command.returns.as_ref());
         let oob = flags.allow_oob.then(|| {
@@ -110,7 +105,6 @@ impl<'a> Emitter<'a> {
             )
         });
         let releases = releases_constant(origin.meta);
-        let as_object = (!fields.is_empty()).then(|| self.as_object());
         let oob_impl = flags
             .allow_oob
             .then(|| quote!(impl rt::OobCommand for #name {}));
@@ -123,18 +117,9 @@ impl<'a> Emitter<'a> {
             impl rt::Command for #name {
                 const NAME: &'static str = #wire_name;
                 type Returns = #returns;
-                #oob #preconfig #silent #releases #as_object
+                #oob #preconfig #silent #releases
             }
             #oob_impl
-        }
-    }
-
-    /// The method of `rt::Command` by which a command is written without serde.
-    pub(super) fn as_object(self) -> TokenStream {
-        let (option, some) = (self.scope.prelude("Option"), self.scope.prelude("Some"));
-        quote! {
-            #[inline]
-            fn as_object(&self) -> #option<&dyn rt::Object> { #some(self) }
         }
     }
 

@@ -30,8 +30,8 @@ fn held_by_value(def: &TypeDef) -> Vec<&str> {
 impl<'a> Boxes<'a> {
     pub fn new(model: &'a Model) -> Self {
         Self {
-            all: Groups::new(model, held_by_value),
-            without_alternates: Groups::new(model, |def| match def.shape {
+            all: Groups::new(model, &held_by_value),
+            without_alternates: Groups::new(model, &|def| match def.shape {
                 Shape::Alternate(_) => Vec::new(),
                 _ => held_by_value(def),
             }),

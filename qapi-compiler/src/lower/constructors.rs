@@ -6,6 +6,7 @@ use super::{
     Argument, Binding, Constructor, Constructors, FreeNames, Name, Origin, Struct, Type, TypeItem,
     Union, Value,
 };
+use crate::gather::Gather;
 use crate::names;
 
 pub(super) fn add(binding: &mut Binding<'_>, free: &mut FreeNames) {
@@ -59,7 +60,7 @@ impl Payloads {
             }
         }
         Self {
-            wrapped: binding.types.iter().filter_map(wrapper).collect(),
+            wrapped: binding.types.iter().filter_map(wrapper).gather(),
             commands,
             accepted: BTreeSet::new(),
         }
@@ -68,7 +69,7 @@ impl Payloads {
     fn functions<'a>(&mut self, union: &Union<'a>) -> Vec<Constructor<'a>> {
         let common = union.common.iter().flat_map(|common| &common.fields);
         let argument_name =
-            FreeNames(common.map(|it| it.name.clone()).collect()).take("branch".to_owned());
+            FreeNames(common.map(|it| it.name.clone()).gather()).take("branch".to_owned());
         // Branches such as `ABc` and `abc` have variants that differ, but want one function.
         let mut free = FreeNames(BTreeSet::new());
         let mut function =

@@ -15,6 +15,7 @@ use std::collections::BTreeSet;
 pub(crate) use binding::*;
 use boxes::Boxes;
 
+use crate::gather::Gather;
 use crate::model::{
     Builtin, EnumValue, JsonKind, Member, Model, Object, Shape, TypeDef, TypeRef, Variants,
 };
@@ -44,7 +45,7 @@ pub(crate) fn lower(model: &Model) -> Binding<'_> {
     };
     let messages = binding.commands.iter().map(|command| &command.message);
     let twins = messages.filter_map(|it| it.payload.clone().filter(|name| *name == it.item.name));
-    binding.twins = twins.collect();
+    binding.twins = twins.gather();
     let mut free = FreeNames::beside(&binding.types);
     constructors::add(&mut binding, &mut free);
     binding.aliases = aliases::of(model, &binding.types, &mut free);

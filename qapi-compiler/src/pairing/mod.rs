@@ -6,7 +6,7 @@
 //!
 //! Merging, comparing and finding renames all go from one position to the next by the same two
 //! steps. `Likeness::of` tells how the sides at a position relate, and the functions in `parts.rs`
-//! line up what lies inside them, which gives the next positions. [`walk`] takes these steps
+//! line up what lies inside them, which gives the next positions. `walk` takes these steps
 //! through two whole models.
 
 mod parts;

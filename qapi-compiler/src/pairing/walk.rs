@@ -79,10 +79,8 @@ impl<'a> Walk<'a> {
                 self.meet(elements[0], elements[1]);
             }
             (_, Some(old_def), Some(new_def)) => {
-                if old_def.name != new_def.name
-                    && old.kind() == new.kind()
-                    && self.seen.insert((&old_def.name, &new_def.name))
-                {
+                let is_renamed = old_def.name != new_def.name && old.kind() == new.kind();
+                if is_renamed && self.seen.insert((&old_def.name, &new_def.name)) {
                     self.pending.push((old, new));
                 }
             }

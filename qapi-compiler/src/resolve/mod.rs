@@ -11,6 +11,7 @@ use declaration::{Body, Declaration, Members, Use};
 pub(crate) use parts::is_name;
 
 use crate::error::{Error, Fault, Faults, Location, nearest};
+use crate::gather::Gather;
 use crate::limits;
 use crate::model::{
     Builtin, Command, EnumValue, Event, Member, Meta, Model, Object, Payload, Shape, TypeDef,
@@ -30,7 +31,7 @@ pub(crate) fn resolve(sources: &Sources) -> Result<Model, Error> {
         .docs
         .iter()
         .map(|doc| (doc.name.as_str(), doc))
-        .collect();
+        .gather();
     let mut uses = Vec::new();
     let declarations: Vec<_> = (sources.expressions.iter())
         .filter_map(|node| {

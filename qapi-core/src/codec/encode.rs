@@ -1,11 +1,7 @@
 //! From generated types to any serde format.
 
-mod json;
-
 use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 use serde_json::Value;
-
-pub(crate) use json::{write_object, write_string};
 
 use crate::JsonMap;
 use crate::codec::{Object, Wire};

@@ -17,7 +17,6 @@ use std::fmt::Debug;
 
 pub use decode::{Input, JsonKind, Members, any_event, any_message, deserialize};
 pub use encode::{Output, View, serialize};
-pub(crate) use encode::{write_object, write_string};
 pub(crate) use enums::enum_index;
 pub use enums::{enum_name, parse_enum};
 

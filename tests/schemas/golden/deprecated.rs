@@ -105,11 +105,6 @@ mod __qapi {
         impl rt::Command for Reset {
             const NAME: &'static str = "reset";
             type Returns = rt::Empty;
-
-            #[inline]
-            fn as_object(&self) -> Option<&dyn rt::Object> {
-                Some(self)
-            }
         }
 
         /// Any command of the schema. With serde it is an object of `execute` and `arguments`.

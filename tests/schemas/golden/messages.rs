@@ -300,11 +300,6 @@ mod __qapi {
             const NAME: &'static str = "attach";
             type Returns = rt::Empty;
             const SUCCESS_RESPONSE: bool = false;
-
-            #[inline]
-            fn as_object(&self) -> Option<&dyn rt::Object> {
-                Some(self)
-            }
         }
 
         /// The command `device_add`.
@@ -391,11 +386,6 @@ mod __qapi {
         impl rt::Command for DeviceAdd {
             const NAME: &'static str = "device_add";
             type Returns = rt::Empty;
-
-            #[inline]
-            fn as_object(&self) -> Option<&dyn rt::Object> {
-                Some(self)
-            }
         }
 
         /// The command `ping`.
@@ -532,11 +522,6 @@ mod __qapi {
         impl rt::Command for Resize {
             const NAME: &'static str = "resize";
             type Returns = Vec<super::Size>;
-
-            #[inline]
-            fn as_object(&self) -> Option<&dyn rt::Object> {
-                Some(self)
-            }
         }
 
         /// Any command of the schema. With serde it is an object of `execute` and `arguments`.

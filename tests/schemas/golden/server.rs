@@ -84,11 +84,6 @@ mod __qapi {
         impl rt::Command for Add {
             const NAME: &'static str = "add";
             type Returns = i64;
-
-            #[inline]
-            fn as_object(&self) -> Option<&dyn rt::Object> {
-                Some(self)
-            }
         }
 
         /// Any command of the schema. With serde it is an object of `execute` and `arguments`.

@@ -695,11 +695,6 @@ mod __qapi {
         impl rt::Command for Open {
             const NAME: &'static str = "open";
             type Returns = rt::Empty;
-
-            #[inline]
-            fn as_object(&self) -> Option<&dyn rt::Object> {
-                Some(self)
-            }
         }
 
         /// Any command of the schema. With serde it is an object of `execute` and `arguments`.

@@ -1,12 +1,13 @@
 //! A binding full of awkward names and comments, in a module that does its best to break it.
 //! It is a library so that clippy, rustdoc and the doctest runner all see it.
 
-#![forbid(unsafe_code, clippy::all, rustdoc::all)]
+#![forbid(unsafe_code, rustdoc::all)]
 #![warn(unused, rust_2018_idioms)]
 
 pub mod golden;
 
 /// The binding.
+#[forbid(clippy::all)]
 #[no_implicit_prelude]
 pub mod awkward {
     /// A name that generated code uses for a variable.

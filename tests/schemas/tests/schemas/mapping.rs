@@ -246,27 +246,21 @@ fn debug_output_is_that_of_a_derive() {
 }
 
 #[test]
-fn a_command_is_written_as_serde_writes_it() {
-    use qapi_schema::envelope::{Dispatch, write_command, write_typed_command};
-    fn both_ways<C: Command>(command: C) -> Result<String, String> {
-        let (mut direct, mut by_serde) = (Vec::new(), Vec::new());
-        let outcome = write_typed_command(&mut direct, Dispatch::InBand, &command, Some(&1));
-        assert_eq!(
-            outcome,
-            write_command(&mut by_serde, Dispatch::InBand, C::NAME, &command, Some(&1))
-        );
-        assert_eq!(direct, by_serde);
-        outcome
-            .map(|()| String::from_utf8(direct).unwrap())
+fn a_command_is_written_in_ascii_and_without_a_repeated_member() {
+    use qapi_schema::envelope::{Dispatch, write_typed_command};
+    fn write<C: Command>(command: C) -> Result<String, String> {
+        let mut bytes = Vec::new();
+        write_typed_command(&mut bytes, Dispatch::InBand, &command, Some(&1))
+            .map(|()| String::from_utf8(bytes).unwrap())
             .map_err(|error| error.to_string())
     }
     let put = commands::Put::new(Outer::new(OuterBranch::Nested(Plain::B), "\"é\n"));
     assert_eq!(
-        both_ways(put).unwrap(),
+        write(put).unwrap(),
         r#"{"execute":"put","arguments":{"id":"\"\u00E9\n","outer":"nested","k":"b"},"id":1}"#
     );
     let open = awkward::commands::Some::new(awkward::QapiOption::new()).with_a(vec!["x".into()]);
-    let written = both_ways(
+    let written = write(
         open.clone()
             .with_extra("q\"", json!([1.5]))
             .with_extra("s", "t"),
@@ -277,7 +271,7 @@ fn a_command_is_written_as_serde_writes_it() {
         r#"{"execute":"some","arguments":{"a":["x"],"b":{},"q\"":[1.5],"s":"t"},"id":1}"#
     );
     assert_eq!(
-        both_ways(open.with_extra("b", 1)).unwrap_err(),
+        write(open.with_extra("b", 1)).unwrap_err(),
         "the member `b` is given twice"
     );
 }

@@ -2,6 +2,10 @@ mod misspelt {
     qapi_schema::qapi_schema!(qmp = "11.1", only = [], devices = ["e1000", "virtio-blk-pic"]);
 }
 
+mod alias_and_nonsense {
+    qapi_schema::qapi_schema!(qmp = "11.1", only = [], devices = ["virtio-blk", "zzqq"]);
+}
+
 mod removed {
     qapi_schema::qapi_schema!(qmp = "11.1", only = [], devices = ["ide-drive"]);
 }
