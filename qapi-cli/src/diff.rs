@@ -10,9 +10,9 @@ use crate::source::Bundled;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The older schema: a file, or a bundled release such as 8.2
+    /// The older schema: a file, a capture, or a bundled release or range such as 8.2
     old: PathBuf,
-    /// The newer schema: a file, or a bundled release
+    /// The newer schema, named in the same way
     new: PathBuf,
     #[command(flatten)]
     bundled: Bundled,

@@ -9,7 +9,8 @@ use anyhow::Context;
 /// Writes a file whole or not at all.
 pub(crate) fn replace(path: &Path, text: &str) -> anyhow::Result<()> {
     let write = || {
-        let path = std::path::absolute(path)?;
+        // A link stays a link, and its target gets the text.
+        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let folder = path.parent().unwrap_or(&path);
         fs::create_dir_all(folder)?;
         let mut file =

@@ -108,9 +108,10 @@ impl Qemu {
         const MOST_SHOWN: u64 = 2000;
         let mut printed = Vec::new();
         let _ = (log.rewind()).and_then(|()| log.take(MOST_SHOWN).read_to_end(&mut printed));
-        let report = match String::from_utf8_lossy(&printed).trim() {
+        let printed = String::from_utf8_lossy(&printed);
+        let report = match &*Vec::from_iter(printed.trim().lines()).join(" / ") {
             "" => anyhow!("`{shown} {arguments}` gave no QMP monitor: {error}"),
-            printed => anyhow!("`{shown} {arguments}` gave no QMP monitor. It printed:\n{printed}"),
+            printed => anyhow!("`{shown} {arguments}` gave no QMP monitor. It printed: {printed}"),
         };
         Err(match error {
             Error::Timeout(_) => Failure::Other(report),

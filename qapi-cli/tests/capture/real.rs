@@ -136,7 +136,7 @@ fn a_program_that_gives_no_monitor_is_reported_and_the_old_file_stays() {
     }
     fs::write(file("a.qapi"), "old").unwrap();
     for (target, timeout, expected) in [
-        ("./fails", "60", "It printed:\nno -machine here"),
+        ("./fails", "60", "It printed: no -machine here"),
         ("./hangs", "1", "gave no QMP monitor"),
         ("./missing", "60", "cannot start ./missing"),
         ("unix:missing", "60", "unix:missing"),

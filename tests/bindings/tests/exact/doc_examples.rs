@@ -31,7 +31,8 @@ const FAULTY: &[(&str, &str)] = &[
     ("set-vcpu-dirty-limit", "dirty-rate"),
     // A member that the schema has dropped.
     ("trace-event-get-state", "[0].vcpu"),
-    ("x-query-virtio-status", "disable-legacy-check"),
+    // A misspelt member.
+    ("x-query-virtio-status", "disabled-legacy-check"),
 ];
 
 /// The text after each `->` and `<-`, up to the next one or the end of its comment.

@@ -106,7 +106,7 @@ fn virtio_devices_get_their_properties() {
             VirtioSerialPci::new().with_id("serial").with_max_ports(8),
             json!({"max_ports": 8}),
         );
-        let port = Virtserialport::new().with_id("port").with_bus("serial.0");
+        let port = Virtserialport::new().with_id("root").with_bus("serial.0");
         machine.plug(
             port.with_chardev("null").with_nr(5),
             json!({"chardev": "null", "nr": 5}),
