@@ -27,6 +27,9 @@ use verdict::{Receiving, Sending, Verdict, judge};
 /// How long one end gets to catch up once the other is done. It normally takes milliseconds.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+const NOT_CANCELLED: &str =
+    "the destination does not answer and may have all of the guest, so nothing was cancelled";
+
 #[derive(Debug, Clone)]
 pub(crate) struct Migration {
     shared: Arc<Shared>,
@@ -130,28 +133,20 @@ impl Migration {
     /// Cancels on the source, unless that could leave the guest running at both ends.
     async fn stop_sending(&self) -> Result<(), MigrationError> {
         let ends = &self.shared.ends;
-        match ends {
+        let source = match ends {
             Ends::Live(source, destination) => match destination.hold().await {
-                Hold::Confirmed => {}
+                Hold::Confirmed => source,
                 Hold::TooLate => return Ok(()),
-                Hold::Unconfirmed => {
-                    if !source
-                        .pause_in_time()
-                        .await
-                        .map_err(MigrationError::Source)?
-                    {
-                        return Err(ends.undecided(
-                            "the destination does not answer and may have all of the guest, so the \
-                             migration was not cancelled",
-                        ));
-                    }
-                }
+                Hold::Unconfirmed => match source.pause_in_time().await {
+                    Ok(true) => source,
+                    Ok(false) => return Err(ends.undecided(NOT_CANCELLED)),
+                    Err(error) => return Err(MigrationError::Source(error)),
+                },
             },
-            Ends::Save(..) => {}
+            Ends::Save(source, _) => source,
             Ends::Restore(..) => return Ok(()),
-        }
-        let cancelled = ends.first().migrate_cancel().await;
-        cancelled.map(drop).map_err(MigrationError::Source)
+        };
+        source.cancel().await.map_err(MigrationError::Source)
     }
 
     /// Sees to it that the guest runs at the right end and no other. `None` means to wait on.

@@ -22,6 +22,8 @@ pub(super) struct Source {
     was_running: AtomicBool,
     /// Whether we have paused the guest in order to cancel.
     is_paused_by_us: AtomicBool,
+    /// Whether we have cancelled a migration that had not failed by then.
+    is_cancelled_by_us: AtomicBool,
 }
 
 impl Source {
@@ -32,11 +34,19 @@ impl Source {
             qemu,
             was_running,
             is_paused_by_us: false.into(),
+            is_cancelled_by_us: false.into(),
         })
     }
 
     pub(super) fn was_running(&self) -> bool {
         self.was_running.load(Relaxed)
+    }
+
+    pub(super) async fn cancel(&self) -> Result<(), Error> {
+        if self.qemu.query_migrate().await?.status != Some(MigrationStatus::Failed) {
+            self.is_cancelled_by_us.store(true, Relaxed);
+        }
+        self.qemu.migrate_cancel().await.map(drop)
     }
 
     /// Pauses the guest, and tells whether that came before the migration's last phase.
@@ -80,6 +90,10 @@ impl Source {
             (info.ram).map(|ram| Progress::new(ram.total.saturating_sub(ram.remaining), ram.total));
         let sending = match info.status {
             Some(MigrationStatus::Completed) => Sending::Completed,
+            // To cancel, QEMU first breaks the connection, and may then take that for a failure.
+            Some(MigrationStatus::Failed) if self.is_cancelled_by_us.load(Relaxed) => {
+                Sending::Cancelled
+            }
             Some(MigrationStatus::Failed) => Sending::Failed(info.error_desc),
             Some(MigrationStatus::Cancelled) => Sending::Cancelled,
             Some(MigrationStatus::PostcopyPaused) => Sending::Split,

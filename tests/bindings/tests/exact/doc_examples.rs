@@ -26,12 +26,13 @@ const FAULTY: &[(&str, &str)] = &[
     ("query-named-block-nodes", "[0].children"),
     ("query-pci", "[0].devices[0].irq_pin"),
     ("query-sev", "sev-type"),
-    ("query-sgx-capabilities", "sections"),
+    // A misspelt member.
+    ("query-sgx-capabilities", "section"),
     // A stray brace again.
     ("set-vcpu-dirty-limit", "dirty-rate"),
     // A member that the schema has dropped.
     ("trace-event-get-state", "[0].vcpu"),
-    // A misspelt member.
+    // Misspelt too.
     ("x-query-virtio-status", "disabled-legacy-check"),
 ];
 

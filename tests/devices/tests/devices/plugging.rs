@@ -106,7 +106,7 @@ fn virtio_devices_get_their_properties() {
             VirtioSerialPci::new().with_id("serial").with_max_ports(8),
             json!({"max_ports": 8}),
         );
-        let port = Virtserialport::new().with_id("root").with_bus("serial.0");
+        let port = Virtserialport::new().with_id("port").with_bus("serial.0");
         machine.plug(
             port.with_chardev("null").with_nr(5),
             json!({"chardev": "null", "nr": 5}),
@@ -161,7 +161,7 @@ fn a_network_card_a_root_port_and_a_dimm_get_their_properties() {
             json!({"netdev": "net1", "addr": 0x0a << 3}),
         );
         let port = PcieRootPort::new()
-            .with_id("port")
+            .with_id("root")
             .with_chassis(9)
             .with_mem_reserve(1 << 22)
             .with_x_speed(qmp::PCIELinkSpeed::_2_5)

@@ -23,7 +23,8 @@ fn run(agent: &GuestAgent, program: GuestProgram) -> String {
 }
 
 fn has_open(agent: &GuestAgent, path: &str) -> bool {
-    let list = GuestProgram::new("sh").args(["-c", "ls -l /proc/$PPID/fd"]);
+    // `ls` fails when a descriptor closes as it looks, as those that start this program do.
+    let list = GuestProgram::new("sh").args(["-c", "cd /proc/$PPID/fd && { ls -l || true; }"]);
     run(agent, list).contains(path)
 }
 
