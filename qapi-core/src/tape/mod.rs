@@ -146,10 +146,12 @@ pub(crate) struct TapeBuf {
 }
 
 impl TapeBuf {
-    /// Room for a typical message of this many bytes, unless it is huge and may be one string.
+    /// Room for a typical message of this many bytes. One that is longer than QEMU's schema is likely
+    /// one string, such as a piece of a file. Spare room for each piece would make the allocator give
+    /// its pages back to the system and fetch them again, which costs more than decoding the piece.
     pub fn for_text(length: usize) -> Self {
         Self {
-            tokens: Vec::with_capacity(length.min(1 << 20) * 2 + 4 * TOKEN_SIZE),
+            tokens: Vec::with_capacity(length.min(1 << 18) * 2 + 4 * TOKEN_SIZE),
             strings: String::new(),
         }
     }
