@@ -2,6 +2,8 @@
 
 mod devices;
 pub(crate) mod naming;
+#[cfg(unix)]
+mod program;
 mod progress;
 pub(crate) mod properties;
 mod qemu;

@@ -1,13 +1,25 @@
 //! The command on real programs.
 
 use std::fs;
+use std::io::Read;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixListener;
 use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
 
 use qapi_schema::blocking::Client;
 use qapi_test_support::{RELEASES, check_differences, install};
 use serde_json::Value;
 
 use crate::{Captured, X86, capture, captures, qapi};
+
+/// Writes a shell script that answers `--version` with nothing, and otherwise runs `script`.
+fn write_program(path: &Path, script: &str) {
+    let text = format!("#!/bin/sh\n[ \"$1\" != --version ] || exit\n{script}\n");
+    fs::write(path, text).unwrap();
+    fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
+}
 
 fn x86(release: &str) -> &'static Captured {
     let is_it = |it: &&Captured| it.release == release && it.program == X86;
@@ -123,20 +135,13 @@ fn check_expand_and_diff_take_a_capture() {
 
 #[test]
 fn a_program_that_gives_no_monitor_is_reported_and_the_old_file_stays() {
-    use std::os::unix::fs::PermissionsExt;
-
     let folder = tempfile::tempdir().unwrap();
     let file = |name| folder.path().join(name);
-    for (name, script) in [
-        ("fails", "echo \"no $1 here\" >&2; exit 1"),
-        ("hangs", "exec sleep 600"),
-    ] {
-        fs::write(file(name), format!("#!/bin/sh\n{script}\n")).unwrap();
-        fs::set_permissions(file(name), fs::Permissions::from_mode(0o755)).unwrap();
-    }
+    write_program(&file("fails"), r#"echo "no $1 here" >&2; exit 1"#);
+    write_program(&file("hangs"), "exec sleep 600");
     fs::write(file("a.qapi"), "old").unwrap();
     for (target, timeout, expected) in [
-        ("./fails", "60", "It printed: no -machine here"),
+        ("./fails", "60", "no -machine here"),
         ("./hangs", "1", "gave no QMP monitor"),
         ("./missing", "60", "cannot start ./missing"),
         ("unix:missing", "60", "unix:missing"),
@@ -147,4 +152,36 @@ fn a_program_that_gives_no_monitor_is_reported_and_the_old_file_stays() {
     }
     assert_eq!(fs::read_to_string(file("a.qapi")).unwrap(), "old");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
+}
+
+#[test]
+fn killing_the_command_ends_the_qemu_that_it_started() {
+    let Some(install) = install("10.0") else {
+        return;
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name| folder.path().join(name);
+    // This QEMU holds a connection for as long as it lives, and keeps the command waiting by not
+    // taking the monitor that it is offered.
+    let listener = UnixListener::bind(file("alive")).unwrap();
+    let qemu = install.program(X86);
+    let arguments = "-machine none -display none -chardev socket,id=alive,path=alive";
+    write_program(
+        &file("qemu"),
+        &format!("exec '{}' {arguments}", qemu.display()),
+    );
+    let mut command = Command::new(env!("CARGO_BIN_EXE_qapi"))
+        .args(["capture", "./qemu", "-o", "a.qapi"])
+        .current_dir(&folder)
+        .spawn()
+        .unwrap();
+    let (mut connection, _) = listener.accept().unwrap();
+
+    command.kill().unwrap();
+    command.wait().unwrap();
+    connection
+        .set_read_timeout(Some(Duration::from_secs(60)))
+        .unwrap();
+    assert_eq!(connection.read(&mut [0]).unwrap(), 0);
+    assert!(!file("a.qapi").exists());
 }
