@@ -27,14 +27,19 @@ impl Program {
             started => started,
         };
         started.map_err(|error| match error {
-            VmError::Io { .. } => anyhow!("{error}"),
-            _ => anyhow!("{} gave no QMP monitor: {error}", path.display()),
+            VmError::Io { .. } => anyhow!(on_one_line(&error)),
+            _ => anyhow!(
+                "{} gave no QMP monitor: {}",
+                path.display(),
+                on_one_line(&error)
+            ),
         })
     }
 
     pub fn restart(&mut self) -> Result<()> {
         let restarted = Self::launch(self.launch.clone(), self.timeout);
-        *self = restarted.map_err(|error| anyhow!("cannot start QEMU again: {error}"))?;
+        *self = restarted
+            .map_err(|error| anyhow!("cannot start QEMU again: {}", on_one_line(&error)))?;
         Ok(())
     }
 
@@ -49,4 +54,10 @@ impl Program {
             timeout,
         })
     }
+}
+
+/// Joins the lines that QEMU printed, since an error is shown with its line ends escaped.
+fn on_one_line(error: &VmError) -> String {
+    let report = error.to_string();
+    report.replacen('\n', " ", 1).replace('\n', " / ")
 }

@@ -137,11 +137,14 @@ fn check_expand_and_diff_take_a_capture() {
 fn a_program_that_gives_no_monitor_is_reported_and_the_old_file_stays() {
     let folder = tempfile::tempdir().unwrap();
     let file = |name| folder.path().join(name);
-    write_program(&file("fails"), r#"echo "no $1 here" >&2; exit 1"#);
+    write_program(
+        &file("fails"),
+        r#"echo "no $1 here" >&2; echo sorry >&2; exit 1"#,
+    );
     write_program(&file("hangs"), "exec sleep 600");
     fs::write(file("a.qapi"), "old").unwrap();
     for (target, timeout, expected) in [
-        ("./fails", "60", "no -machine here"),
+        ("./fails", "60", "it printed: no -machine here / sorry"),
         ("./hangs", "1", "gave no QMP monitor"),
         ("./missing", "60", "cannot start ./missing"),
         ("unix:missing", "60", "unix:missing"),
