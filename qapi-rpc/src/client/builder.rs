@@ -56,6 +56,10 @@ impl<C> ClientBuilder<C> {
 
     /// Whether `connect` keeps trying while the socket is missing or refuses connections, as it
     /// does just after QEMU is started. The default is to fail at once.
+    ///
+    /// On a busy host, QEMU 7.2 now and then leaves unanswered a client that connects while it is
+    /// still starting, and the handshake times out. A monitor on a socket that QEMU inherits, as a
+    /// `Vm` has, avoids that.
     pub fn wait_for_socket(mut self, wait: bool) -> Self {
         self.options.wait_for_socket = wait;
         self

@@ -103,7 +103,9 @@ impl Handshake {
     /// Handles any message but an event.
     pub(super) fn receive(&mut self, message: &Message<'_>) -> Step {
         match message.kind() {
-            MessageKind::Greeting if self.greeting.is_none() => {
+            // QEMU 7.2 can greet twice a client that connects while it is starting.
+            MessageKind::Greeting if self.greeting.is_some() => {}
+            MessageKind::Greeting => {
                 let greeting = message.payload().map_err(|error| {
                     Fault::Protocol(format!("the greeting is malformed: {error}"))
                 });

@@ -1,5 +1,8 @@
 //! A running QEMU or storage daemon that ends with the test.
 
+use std::io::{BufRead, BufReader, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -7,6 +10,8 @@ use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
 use crate::Install;
+
+const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A child process that listens on a Unix socket in a folder of its own. Dropping it kills it.
 #[derive(Debug)]
@@ -19,12 +24,35 @@ impl Peer {
     /// Starts the command that `build` makes from the folder and the socket's path,
     /// and waits until it listens there.
     pub fn start(build: impl FnOnce(&Path, &Path) -> Command) -> Self {
+        Self::start_with(Stdio::null(), build)
+    }
+
+    /// Like [`Self::start`] for a QEMU with a second monitor on its standard streams, whose first
+    /// reply shows that it has finished starting. A client that connects before then can get an
+    /// event ahead of the greeting (5.2), or two greetings or no reply at all (7.2).
+    fn start_qemu(build: impl FnOnce(&Path) -> Command) -> Self {
+        let (mut ours, theirs) = UnixStream::pair().expect("a socket pair");
+        let output = OwnedFd::from(theirs.try_clone().expect("a second descriptor"));
+        let peer = Self::start_with(OwnedFd::from(theirs).into(), |_, socket| {
+            let mut command = build(socket);
+            command.stdout(output);
+            command
+        });
+        ours.set_read_timeout(Some(PATIENCE)).expect("a timeout");
+        ours.write_all(b"{}").expect("QEMU is running");
+        let mut lines = BufReader::new(ours).lines().map_while(Result::ok);
+        let has_replied = lines.any(|line| line.starts_with(r#"{"error""#));
+        assert!(has_replied, "{peer:?} did not finish starting");
+        peer
+    }
+
+    fn start_with(input: Stdio, build: impl FnOnce(&Path, &Path) -> Command) -> Self {
         let folder = tempfile::tempdir().expect("a temporary folder");
         let mut command = build(folder.path(), &socket_in(&folder));
-        let child = command.stdin(Stdio::null()).spawn();
+        let child = command.stdin(input).spawn();
         let child = child.unwrap_or_else(|error| panic!("cannot start {command:?}: {error}"));
         let mut peer = Self { child, folder };
-        let deadline = Instant::now() + Duration::from_secs(60);
+        let deadline = Instant::now() + PATIENCE;
         while !is_listening(&peer.socket()) {
             let exit = peer.child.try_wait().expect("the child's status");
             assert!(exit.is_none(), "{command:?} ended with {exit:?}");
@@ -92,22 +120,23 @@ impl Install {
 
     /// Like [`Self::qemu`] for any emulator, with options such as `,pretty=on` for its monitor.
     pub fn emulator(&self, program: &str, monitor_options: &str, arguments: &[&str]) -> Peer {
-        Peer::start(|_, socket| {
+        Peer::start_qemu(|socket| {
             let mut command = Command::new(self.program(program));
             command.args(["-nodefaults", "-display", "none", "-chardev"]);
             command.arg(chardev(socket)).arg("-mon");
             command.arg(format!("chardev=qmp,mode=control{monitor_options}"));
-            command.args(arguments);
+            command.args(["-qmp", "stdio"]).args(arguments);
             command
         })
     }
 
     /// Starts `qemu-storage-daemon`.
     pub fn storage_daemon(&self) -> Peer {
-        Peer::start(|_, socket| {
+        Peer::start_qemu(|socket| {
             let mut command = Command::new(self.program("qemu-storage-daemon"));
             command.arg("--chardev").arg(chardev(socket));
             command.args(["--monitor", "chardev=qmp"]);
+            command.args(["--chardev", "stdio,id=probe", "--monitor", "chardev=probe"]);
             command
         })
     }

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 use std::sync::Mutex;
 
@@ -36,9 +36,9 @@ impl qmp::server::Handler for Monitor {
         Ok(Empty)
     }
 
-    /// Given a named pipe, it blocks until that has a reader.
+    /// Given a named pipe, it blocks until all is read from that.
     fn pmemsave(&self, _: &Context, save: commands::Pmemsave) -> Reply<Empty> {
-        File::create(save.filename).unwrap();
+        std::fs::write(save.filename, vec![0; save.size as usize]).unwrap();
         Ok(Empty)
     }
 
@@ -131,8 +131,12 @@ fn out_of_band_requests_are_checked_as_qemu_does() {
     }
 }
 
-/// Sends a command that blocks until the named pipe that this returns is opened.
-fn block(wire: &mut Wire, folder: &Path) -> PathBuf {
+/// Sends a command that blocks until the function that this returns is called.
+///
+/// It returns once the command is running. Until then the command takes a place in the queue, and
+/// QEMU 5.2, once its queue has been full, reads nothing more before that command has ended.
+fn block(wire: &mut Wire, folder: &Path) -> impl FnOnce() + use<> {
+    const MORE_THAN_A_PIPE_HOLDS: u64 = 2 << 20;
     let pipe = folder.join("pipe");
     assert!(
         Command::new("mkfifo")
@@ -141,9 +145,10 @@ fn block(wire: &mut Wire, folder: &Path) -> PathBuf {
             .unwrap()
             .success()
     );
-    let arguments = json!({"val": 0, "size": 0, "filename": pipe});
+    let arguments = json!({"val": 0, "size": MORE_THAN_A_PIPE_HOLDS, "filename": pipe});
     wire.send(json!({"execute": "pmemsave", "arguments": arguments, "id": "blocked"}).to_string());
-    pipe
+    let mut pipe = File::open(pipe).unwrap();
+    move || assert_ne!(pipe.read_to_end(&mut Vec::new()).unwrap(), 0)
 }
 
 const URGENT: &str = "{'exec-oob':'migrate-pause','id':'urgent'}";
@@ -152,10 +157,10 @@ const URGENT: &str = "{'exec-oob':'migrate-pause','id':'urgent'}";
 fn an_out_of_band_command_overtakes_seven_that_wait_and_errors_keep_their_place() {
     let replies = compare(&["oob"], |wire, folder| {
         let waiting = "{'execute':'cont','id':1} nil {'id':2}{'execute':'absent','id':3}";
-        let pipe = block(wire, folder);
+        let release = block(wire, folder);
         wire.send([waiting, &"{'execute':'cont','id':4}".repeat(3), URGENT].concat());
         let first = replies(wire, 1);
-        File::open(pipe).unwrap();
+        release();
         [first, replies(wire, 8)].concat()
     });
     let ids = Value::from_iter(replies.iter().map(|reply| reply["id"].clone()));
@@ -165,9 +170,9 @@ fn an_out_of_band_command_overtakes_seven_that_wait_and_errors_keep_their_place(
 #[test]
 fn an_out_of_band_command_waits_behind_a_full_queue() {
     let first = compare(&["oob"], |wire, folder| {
-        let pipe = block(wire, folder);
+        let release = block(wire, folder);
         wire.send("{'execute':'cont'}".repeat(12) + URGENT);
-        File::open(pipe).unwrap();
+        release();
         replies(wire, 14)[..4].to_vec()
     });
     assert!(first.iter().all(|reply| reply["id"] != "urgent"));
@@ -240,11 +245,11 @@ fn of_several_descriptors_in_one_write_only_the_first_can_be_taken() {
 #[test]
 fn a_descriptor_goes_to_its_own_command_among_many_that_are_sent_at_once() {
     let replies = compare(&[], |wire, folder| {
-        let pipe = block(wire, folder);
+        let release = block(wire, folder);
         wire.send(GET);
         wire.send_with(&GET.repeat(2), &[pair().0.as_fd()]);
         wire.send(GET);
-        File::open(pipe).unwrap();
+        release();
         replies(wire, 5)
     });
     let succeeded = Vec::from_iter(replies.iter().map(|reply| reply.get("return").is_some()));

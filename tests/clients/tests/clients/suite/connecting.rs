@@ -77,6 +77,16 @@ fn the_tail_of_a_reply_to_the_previous_client_is_skipped() {
 }
 
 #[test]
+fn a_qemu_that_is_starting_may_send_an_event_first_and_greet_twice() {
+    let (connecting, mut peer) = connecting(Client::builder());
+    peer.send(json!({"event": "RESUME", "timestamp": {"seconds": 1, "microseconds": 0}}));
+    peer.greet();
+    peer.greet();
+    peer.answer("qmp_capabilities", json!({}));
+    assert_usable(&connecting.join().unwrap().unwrap(), &mut peer);
+}
+
+#[test]
 fn ids_differ_between_connections() {
     let mut ids = HashSet::new();
     for _ in 0..10 {
