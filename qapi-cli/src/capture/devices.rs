@@ -15,9 +15,9 @@ use crate::qmp::{Commands as _, ObjectPropertyInfo, commands};
 
 /// Each device but CPUs. `reference` has the types that properties may name.
 pub(super) fn list(qemu: &mut Qemu, reference: &Model) -> Result<Devices> {
-    let all = types(&qemu.client, "device")?;
-    let mut creatable = creatable(&qemu.client, &all)?;
-    let cpus = types(&qemu.client, "cpu")?;
+    let all = types(qemu.client(), "device")?;
+    let mut creatable = creatable(qemu.client(), &all)?;
+    let cpus = types(qemu.client(), "cpu")?;
     creatable.retain(|name, _| !cpus.contains(name));
 
     let mut devices = Devices::new();
@@ -90,13 +90,13 @@ fn missing_part(name: &str, all: &BTreeSet<String>) -> Option<String> {
 
 /// The inner error is why this one device is skipped.
 fn properties(qemu: &mut Qemu, name: &str) -> Result<Result<Vec<ObjectPropertyInfo>, String>> {
-    let why = match qemu.client.device_list_properties(name) {
+    let why = match qemu.client().device_list_properties(name) {
         Ok(listed) => return Ok(Ok(listed)),
         Err(Error::Command { error, .. }) => return Ok(Err(error.to_string())),
         Err(error) if qemu.is_borrowed() => {
             return Err(error).with_context(|| format!("cannot list the properties of {name}"));
         }
-        Err(_) if qemu.client.is_closed() => "QEMU exits when it is asked about it".to_owned(),
+        Err(_) if qemu.client().is_closed() => "QEMU exits when it is asked about it".to_owned(),
         Err(error) => error.to_string(),
     };
     qemu.restart()?;

@@ -43,17 +43,17 @@ pub(crate) struct Arguments {
 /// Writes the capture, and gives a line that says what it holds.
 pub(crate) fn run(arguments: &Arguments) -> Result<String> {
     let mut qemu = Qemu::open(&arguments.qemu, Duration::from_secs(arguments.timeout))?;
-    let described = introspection::model(&qemu.client.query_qmp_schema()?)?;
+    let described = introspection::model(&qemu.client().query_qmp_schema()?)?;
     let has = |command: &str| described.commands.contains_key(command);
     let heading = Heading {
-        version: qemu.client.version(),
+        version: qemu.client().version(),
         interface: if has("device_add") {
             Interface::Qmp
         } else {
             Interface::Qsd
         },
         target: if has("query-target") {
-            Some(qemu.client.query_target()?.arch.as_str().to_owned())
+            Some(qemu.client().query_target()?.arch.as_str().to_owned())
         } else {
             None
         },

@@ -43,8 +43,8 @@ impl Program {
         Ok(())
     }
 
-    pub fn client(&self) -> Client {
-        self.vm.client().clone()
+    pub fn client(&self) -> &Client {
+        self.vm.client()
     }
 
     fn launch(launch: Launch, timeout: Duration) -> Result<Self, VmError> {

@@ -9,13 +9,8 @@ use qapi_schema::blocking::Client;
 #[cfg(unix)]
 use super::program::Program;
 
-pub(super) struct Qemu {
-    pub client: Client,
-    origin: Origin,
-}
-
-enum Origin {
-    RunningMonitor,
+pub(super) enum Qemu {
+    RunningMonitor(Client),
     #[cfg(unix)]
     Started(Box<Program>),
 }
@@ -23,35 +18,36 @@ enum Origin {
 impl Qemu {
     /// Connects to `target` if it is an address or a socket, and otherwise starts it.
     pub fn open(target: &Path, timeout: Duration) -> Result<Self> {
-        match as_address(target) {
-            Some(address) => Ok(Self {
-                client: Client::builder().timeout(timeout).connect(address)?,
-                origin: Origin::RunningMonitor,
-            }),
-            #[cfg(unix)]
-            None => {
-                let program = Program::start(target, timeout)?;
-                Ok(Self {
-                    client: program.client(),
-                    origin: Origin::Started(Box::new(program)),
-                })
+        Ok(match as_address(target) {
+            Some(address) => {
+                Self::RunningMonitor(Client::builder().timeout(timeout).connect(address)?)
             }
+            #[cfg(unix)]
+            None => Self::Started(Box::new(Program::start(target, timeout)?)),
             #[cfg(not(unix))]
             None => bail!("only Unix can start QEMU to capture it; give tcp:HOST:PORT instead"),
+        })
+    }
+
+    pub fn client(&self) -> &Client {
+        match self {
+            Self::RunningMonitor(client) => client,
+            #[cfg(unix)]
+            Self::Started(program) => program.client(),
         }
     }
 
     /// Whether it is someone else's, so that it must come to no harm.
     pub fn is_borrowed(&self) -> bool {
-        matches!(self.origin, Origin::RunningMonitor)
+        matches!(self, Self::RunningMonitor(_))
     }
 
     /// Replaces a QEMU that has died or hangs with a new one.
     pub fn restart(&mut self) -> Result<()> {
-        match &mut self.origin {
-            Origin::RunningMonitor => bail!("the monitor is gone"),
+        match self {
+            Self::RunningMonitor(_) => bail!("the monitor is gone"),
             #[cfg(unix)]
-            Origin::Started(program) => program.restart().map(|()| self.client = program.client()),
+            Self::Started(program) => program.restart(),
         }
     }
 }
