@@ -2,23 +2,20 @@
 
 use std::fs;
 use std::io::Read;
-use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::UnixListener;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
 use qapi_schema::blocking::Client;
-use qapi_test_support::{RELEASES, check_differences, install};
+use qapi_test_support::{RELEASES, check_differences, install, write_script};
 use serde_json::Value;
 
 use crate::{Captured, X86, capture, captures, qapi};
 
 /// Writes a shell script that answers `--version` with nothing, and otherwise runs `script`.
 fn write_program(path: &Path, script: &str) {
-    let text = format!("#!/bin/sh\n[ \"$1\" != --version ] || exit\n{script}\n");
-    fs::write(path, text).unwrap();
-    fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
+    write_script(path, &format!("[ \"$1\" != --version ] || exit\n{script}"));
 }
 
 fn x86(release: &str) -> &'static Captured {

@@ -1,8 +1,7 @@
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::PermissionsExt;
 
-use qapi_test_support::{install, installs};
-use rustix::fs::{CWD, Mode, mkfifoat};
+use qapi_test_support::{install, installs, make_pipe};
 use serde_json::{Value, json};
 
 use crate::events::qemu_with_two_monitors;
@@ -142,7 +141,7 @@ fn ctrl_c_abandons_a_call_that_qemu_is_stuck_in() {
         let qemu = install.qemu(&["-machine", "none"]);
         let [output, input] = ["out", "in"].map(|name| qemu.folder().join(name));
         for pipe in [&output, &input] {
-            mkfifoat(CWD, pipe, Mode::RWXU).unwrap();
+            make_pipe(pipe);
         }
         let mut terminal = Terminal::open(qemu.folder(), &[&qemu.address()]);
         // QEMU opens the two pipes in turn, and waits at each for its other end.

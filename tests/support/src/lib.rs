@@ -2,6 +2,9 @@
 
 #[cfg(unix)]
 mod agent;
+#[cfg(unix)]
+mod files;
+#[cfg(unix)]
 mod peer;
 mod programs;
 mod updates;
@@ -9,6 +12,9 @@ mod updates;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+#[cfg(unix)]
+pub use files::{make_pipe, write_script};
+#[cfg(unix)]
 pub use peer::Peer;
 pub use programs::{Install, RELEASES, install, installs};
 pub use updates::check_differences;

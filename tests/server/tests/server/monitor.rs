@@ -6,12 +6,12 @@ use std::io::Read;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
-use std::process::Command;
 use std::sync::Mutex;
 
 use qapi_schema::serde_json::{Value, json};
 use qapi_schema::server::{Context, Reply};
 use qapi_schema::{CommandError, Empty};
+use qapi_test_support::make_pipe;
 
 use crate::differential::essence;
 use crate::wire::{PATIENCE, Wire};
@@ -138,13 +138,7 @@ fn out_of_band_requests_are_checked_as_qemu_does() {
 fn block(wire: &mut Wire, folder: &Path) -> impl FnOnce() + use<> {
     const MORE_THAN_A_PIPE_HOLDS: u64 = 2 << 20;
     let pipe = folder.join("pipe");
-    assert!(
-        Command::new("mkfifo")
-            .arg(&pipe)
-            .status()
-            .unwrap()
-            .success()
-    );
+    make_pipe(&pipe);
     let arguments = json!({"val": 0, "size": MORE_THAN_A_PIPE_HOLDS, "filename": pipe});
     wire.send(json!({"execute": "pmemsave", "arguments": arguments, "id": "blocked"}).to_string());
     let mut pipe = File::open(pipe).unwrap();

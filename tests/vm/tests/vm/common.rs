@@ -1,12 +1,11 @@
 //! Machines to test on.
 
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use qapi_schema::Launch;
 use qapi_schema::blocking::{Client, Vm};
-use qapi_test_support::{Install, installs};
+use qapi_test_support::{Install, installs, write_script};
 use qapi_vm_tests::qmp::{Commands as _, RunState};
 use rustix::process::{Pid, Signal};
 use serde_json::Value;
@@ -85,16 +84,10 @@ pub fn signal(pid: u32, signal: Signal) {
 
 /// A program that runs `body` with `$qemu` set, and leaves `--version` to that QEMU.
 pub fn wrapper(install: &Install, folder: &Path, body: &str) -> PathBuf {
-    let (draft, path) = (folder.join("draft"), folder.join("wrapper"));
+    let path = folder.join("wrapper");
     let qemu = install.program(EMULATOR);
     let version = r#"[ "$1" = --version ] && exec "$qemu" --version"#;
-    let script = format!("#!/bin/sh\nqemu='{}'\n{version}\n{body}\n", qemu.display());
-    std::fs::write(&draft, script).unwrap();
-    std::fs::set_permissions(&draft, PermissionsExt::from_mode(0o755)).unwrap();
-    // A file that we write can be open in another test's forked child, and could then not be run.
-    let copy = std::process::Command::new("cp")
-        .args([&draft, &path])
-        .status();
-    assert!(copy.unwrap().success());
+    let script = format!("qemu='{}'\n{version}\n{body}", qemu.display());
+    write_script(&path, &script);
     path
 }

@@ -2,6 +2,7 @@
 
 use qapi_schema::blocking::{Migration, Vm};
 use qapi_schema::{Cancellation, MigrationError};
+use qapi_test_support::make_pipe;
 use qapi_vm_tests::qmp::RunState;
 use serde_json::json;
 
@@ -70,13 +71,7 @@ fn a_save_that_cannot_be_written_leaves_the_guest_running() {
         );
 
         // Its reader leaves at once, so QEMU cannot write.
-        assert!(
-            std::process::Command::new("mkfifo")
-                .arg(&pipe)
-                .status()
-                .unwrap()
-                .success()
-        );
+        make_pipe(&pipe);
         let saving = std::thread::scope(|scope| {
             scope.spawn(|| std::fs::File::open(&pipe).map(drop));
             save(pipe.clone()).unwrap()

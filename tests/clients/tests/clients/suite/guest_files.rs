@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 
 use qapi_schema::GuestProgram;
-use qapi_test_support::Peer;
+use qapi_test_support::{Peer, make_pipe};
 use rustix::fs::OFlags;
 
 use super::super::{GuestFile, ReadExt, WriteExt};
@@ -115,10 +115,7 @@ fn a_file_that_opens_too_late_is_closed() {
 fn broken_pipe(agent: &GuestAgent, peer: &Peer) -> Result<GuestFile, Error> {
     let path = path_in(peer);
     let _ = fs::remove_file(&path);
-    let made = std::process::Command::new("mkfifo")
-        .args(["-m", "666", &path])
-        .status();
-    assert!(made.unwrap().success());
+    make_pipe(&path);
     let mut options = fs::File::options();
     options
         .read(true)

@@ -5,7 +5,7 @@ use std::net::TcpListener;
 use std::path::PathBuf;
 use std::process::Command;
 
-use qapi_test_support::{Install, Peer, installs};
+use qapi_test_support::{Install, Peer, installs, make_pipe};
 
 use super::super::{STARTS_WITH_NEWEST, child, tcp_listener};
 use super::*;
@@ -35,13 +35,7 @@ fn for_each_qemu(test: impl Fn(&Install, &mut Peer, Client)) {
 /// Leaves QEMU's main loop waiting to read the FIFO that is returned, as on dead storage.
 fn freeze(qemu: &Client, peer: &Peer) -> PathBuf {
     let fifo = peer.folder().join("fifo");
-    assert!(
-        Command::new("mkfifo")
-            .arg(&fifo)
-            .status()
-            .unwrap()
-            .success()
-    );
+    make_pipe(&fifo);
     let node = json!({"driver": "blkdebug", "node-name": "stuck", "config": fifo, "image": {"driver": "null-co"}});
     let outcome = qemu
         .with_timeout(SHORT)
